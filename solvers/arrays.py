@@ -1,0 +1,57 @@
+"""Array types and the few elementwise operations that everything else shares."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# Sums of squares between these are exact to rounding; outside, terms may have under- or overflowed.
+SAFE_ENERGY = (1e-200, 1e200)
+
+
+def energy(values: Array) -> float:
+    """The sum of squared moduli."""
+    return float(np.vdot(values, values).real)
+
+
+def norm(values: Array) -> float:
+    """The Euclidean norm, at any scale that float64 can hold."""
+    squared = energy(values)
+    if SAFE_ENERGY[0] < squared < SAFE_ENERGY[1]:
+        return math.sqrt(squared)
+    peak = float(np.abs(values).max(initial=0.0))
+    if peak == 0 or not math.isfinite(peak):
+        return peak
+    return peak * math.sqrt(energy(values / peak))
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """top / bottom for a nonnegative bottom, and 0 where it vanishes."""
+    if bottom.min() > 0:  # the masked division is several times slower
+        return top / bottom
+    out = np.zeros(np.broadcast_shapes(top.shape, bottom.shape), np.result_type(top, bottom))
+    return np.divide(top, bottom, out=out, where=bottom > 0)
+
+
+def phase(values: Array) -> Array:
+    """ph(u) = u/|u|, with ph(0) = 0."""
+    return ratio(values, np.abs(values))
+
+
+def gaussian(rng: np.random.Generator, shape: tuple[int, ...], real: bool) -> Array:
+    """Entries of unit variance. A longer first axis extends a shorter one from the same seed."""
+    if real:
+        return rng.standard_normal(shape)
+    pairs = rng.standard_normal((*shape, 2))
+    pairs *= math.sqrt(0.5)
+    return pairs.view(np.complex128).reshape(shape)
+
+
+def frozen(values: Array) -> Array:
+    """A read-only view."""
+    view = values.view()
+    view.flags.writeable = False
+    return view

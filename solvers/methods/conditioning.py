@@ -1,0 +1,66 @@
+"""Turns an awkward matrix into one that behaves like a Gaussian one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers import limits
+from solvers.arrays import Array
+from solvers.declared import Model
+from solvers.operators import Matrix, normalised
+from solvers.operators.gram import FactoredGram
+from solvers.system import System
+
+
+@dataclass(frozen=True)
+class Rebased:
+    """An equivalent system, and the way from its unknown back to the original one."""
+
+    system: System
+    restore: Callable[[Array], Array]
+
+
+def has_even_rows(system: System) -> bool:
+    """Whether no row is far longer than Gaussian rows of this length get."""
+    return bool(system.operator.row_energies().max() < system.n * (1.5 + 8 / math.sqrt(system.n)))
+
+
+def needs_rebasing(system: System) -> bool:
+    if not (isinstance(system.operator, Matrix) and system.operator.dense):
+        return False
+    if not has_even_rows(system):
+        return True
+    gram = system.gram
+    assert isinstance(gram, FactoredGram)
+    rows = system.m * (2 if system.real and system.model != Model.REAL else 1)
+    edge = min(math.sqrt(system.n / rows), 0.9)
+    gaussian_spread = ((1 + edge) / (1 - edge)) ** 2
+    full_rank = len(gram.eigenvalues) == system.n
+    return not full_rank or gram.eigenvalues[-1] > 3 * gaussian_spread * gram.eigenvalues[0]
+
+
+def rebase(system: System) -> Rebased:
+    """Rows of one norm, then an orthonormal basis of the columns; twice, as each upsets the other."""
+    operator = system.operator
+    assert isinstance(operator, Matrix)
+    limits.check_memory(5 * operator.entries.nbytes, "orthonormalising the matrix")
+    entries, magnitudes = operator.entries * operator.factor, system.magnitudes
+    split = system.real and system.model != Model.REAL
+    changes: list[Array] = []
+    for _ in range(2):
+        lengths = np.linalg.norm(entries, axis=1)
+        entries, magnitudes = entries / lengths[:, None], magnitudes / lengths
+        # A real unknown must stay real, so its change of basis comes from a real matrix.
+        stacked = np.vstack([entries.real, entries.imag]) if split else entries
+        columns = np.linalg.norm(stacked, axis=0)
+        columns[columns == 0] = 1
+        triangle = np.linalg.qr(stacked / columns, mode="r")
+        _, singular, right = np.linalg.svd(triangle, full_matrices=False)
+        seen = singular > singular[0] * max(stacked.shape) * np.finfo(float).eps
+        changes.append(right[seen].conj().T / singular[seen] / columns[:, None])
+        entries = entries @ changes[-1]
+    inner = System(normalised(entries), magnitudes, "real" if system.real else None)
+    change = changes[0] @ changes[1]
+    return Rebased(inner, lambda signal: system.admit(change @ inner.to_caller(signal)))

@@ -1,0 +1,177 @@
+"""Methods that update after every block of rows instead of once a pass."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import ClassVar
+
+import numpy as np
+import param
+
+from solvers import sources
+from solvers.arrays import Array, norm, ratio
+from solvers.declared import Model, tunable
+from solvers.interrupt import checkpoint
+from solvers.methods.base import Fit, Method, Step
+from solvers.methods.descent import step_option
+from solvers.methods.flows import lower_option, upper_option
+from solvers.operators import Matrix
+from solvers.system import Block, System
+
+Move = Callable[[Fit, Array], Array]
+"""From a block's fit and the signal to what is subtracted from the signal."""
+
+
+def block_option(default: int) -> param.Integer:
+    return param.Integer(
+        default,
+        bounds=(0, None),
+        softbounds=(0, 256),
+        doc="Rows in a block; 0 takes 64, or n/8 if that is less. For diffraction, one mask.",
+    )
+
+
+class Incremental(Method):
+    block_size = block_option(0)
+    order = param.Selector(
+        objects=["cyclic", "shuffled", "random"],
+        doc="Blocks in turn, in a new order each pass, or drawn with replacement.",
+    )
+
+    start = "reshaped"
+    has_row_steps: ClassVar[bool] = True
+    """Whether a block of one row moves by `row_steps` times RWF's term."""
+
+    @property
+    def has_fixed_step(self) -> bool:
+        return "step" in self.param
+
+    def move(self, system: System, block: Block) -> Move:
+        raise NotImplementedError
+
+    def row_steps(self, system: System) -> Array:
+        return 1 / system.operator.row_energies()
+
+    def prepare(self, system: System, truth: Array | None) -> None:
+        if not system.operator.has_rows:
+            raise ValueError(
+                f"method {self.name!r} takes a few rows at a time, which a LinearOperator this "
+                "large cannot give; pass a matrix, or use 'auto' or a batch method such as 'rwf'"
+            )
+
+    def _visits(self, blocks: int, rng: np.random.Generator) -> Sequence[int]:
+        if self.order == "cyclic":
+            return range(blocks)
+        shuffled = self.order == "shuffled"
+        return (rng.permutation(blocks) if shuffled else rng.integers(blocks, size=blocks)).tolist()
+
+    def run(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
+        yield Step(start, system.residual(start))
+        length = self.block_size or min(64, max(1, system.n // 8))
+        operator, signal = system.operator, start
+        free = not system.nonnegative and system.real == (system.model == Model.REAL)
+        by_rows = length == 1 and free and self.has_row_steps
+        if by_rows and isinstance(operator, Matrix) and operator.dense:
+            steps = self.row_steps(system)
+            while True:
+                checkpoint()
+                order = self._visits(system.m, rng)
+                signal, misfit = operator.sweep_rows(signal, system.magnitudes, steps, order)
+                yield Step(signal, system.relative(misfit), exact=False)
+
+        blocks = system.blocks(1 if system.model == Model.CDP else length)
+        moves = [self.move(system, block) for block in blocks]
+        damping = operator.block_damping() if self.has_fixed_step else None
+        while True:
+            signal, misfit = signal.copy(), 0.0
+            for index in self._visits(len(blocks), rng):
+                checkpoint()
+                fit = Fit(blocks[index], blocks[index].operator.forward(signal))
+                misfit += fit.misfit
+                move = system.restrict(moves[index](fit, signal))
+                signal -= move if damping is None else damping * move
+                system.clip(signal)
+            yield Step(signal, system.relative(misfit), exact=False)
+
+
+def _back(fit: Fit, pull: Array) -> Array:
+    """Bᴴ(pull·ph(u))."""
+    return fit.block.operator.adjoint(fit.along_phase(pull, overwrite=True), overwrite=True)
+
+
+def _projection(block: Block) -> Move:
+    pseudoinverse = block.operator.pseudoinverse()
+    return lambda fit, signal: pseudoinverse(fit.along_phase(fit.gap, overwrite=True))
+
+
+class IncrementalRWF(Incremental):
+    """Incremental RWF: many small steps a pass, whose jitter also shakes off poor starts."""
+
+    name = param.String("irwf")
+    title = "IRWF"
+    source = sources.RWF
+    formula = r"z \leftarrow z - \frac{@step@}{n} B^H (u_B - b_B \, \mathrm{ph}(u_B))"
+    step = step_option(1.0, 4)
+
+    def row_steps(self, system: System) -> Array:
+        return np.full(system.m, self.step / system.n)
+
+    def move(self, system: System, block: Block) -> Move:
+        rate = self.step / math.prod(system.shape)
+        return lambda fit, signal: _back(fit, np.multiply(fit.gap, rate, out=fit.gap))
+
+
+class IncrementalTWF(Incremental):
+    """Incremental TWF: the Poisson likelihood, a block at a time, without outlying rows."""
+
+    name = param.String("itwf")
+    title = "ITWF"
+    source = sources.ITWF
+    start = "truncated"
+    formula = (
+        r"z \leftarrow z - \frac{@step@}{n} B^H \frac{|u|^2 - b^2}{\bar{u}}"
+        r" \, [@alpha_l@ \le \rho \le @alpha_u@] \, [t \le @alpha_y@^2]"
+    )
+    step = step_option(0.6, 2)
+    alpha_l = lower_option()
+    alpha_u = upper_option()
+    alpha_y = tunable(5.0, r"\alpha_y", "Drop magnitudes above this many times s.", slider=(1, 8))
+    has_row_steps = False
+
+    def pulls(self, system: System, signal: Array, fit: Fit) -> Array:
+        rho = fit.modulus / (norm(signal) or 1)
+        moderate = fit.magnitudes <= self.alpha_y * system.scale
+        kept = moderate & (self.alpha_l <= rho) & (rho <= self.alpha_u)
+        return ratio(kept * fit.intensity_gap, fit.modulus)
+
+    def move(self, system: System, block: Block) -> Move:
+        rate = self.step / math.prod(system.shape)
+        return lambda fit, signal: _back(fit, rate * self.pulls(system, signal, fit))
+
+
+class Kaczmarz(Incremental):
+    """Kaczmarz: the shortest move that fits one row exactly, row after row."""
+
+    name = param.String("kaczmarz")
+    title = "Kaczmarz"
+    source = sources.KACZMARZ
+    formula = r"z \leftarrow z - \frac{\bar{a}_i}{\|a_i\|^2} (u_i - b_i \, \mathrm{ph}(u_i))"
+    block_size = block_option(1)
+
+    def move(self, system: System, block: Block) -> Move:
+        if system.model == Model.CDP:
+            # The rows of a unit-modulus mask are orthogonal: one by one is all at once.
+            return _projection(block)
+        energies = block.operator.row_energies()
+        return lambda fit, signal: _back(fit, fit.gap / energies)
+
+
+class BlockKaczmarz(Incremental):
+    """Block Kaczmarz: the shortest move that fits a whole block exactly."""
+
+    name = param.String("block-kaczmarz")
+    title = "Block Kaczmarz"
+    source = sources.KACZMARZ
+    formula = r"z \leftarrow z - B^{+} (u_B - b_B \, \mathrm{ph}(u_B))"
+
+    def move(self, system: System, block: Block) -> Move:
+        return _projection(block)

@@ -1,0 +1,108 @@
+"""Vector approximate message passing, with the noise level learnt as it goes."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import param
+from scipy.special import expit, i0e, i1e
+
+from solvers import sources
+from solvers.arrays import Array, energy, ratio
+from solvers.declared import Model, tunable
+from solvers.methods.base import Fit, Method, Step
+from solvers.system import System
+
+# Variances are relative to s². Below this they are rounding, and dividing by them overflows.
+_LEAST_VARIANCE = 1e-34
+
+
+class VectorMessagePassing(Method):
+    """VAMP: keeps a belief about u and how sure it is, and so needs the fewest measurements."""
+
+    name = param.String("vamp")
+    title = "VAMP"
+    source = sources.VAMP
+    start = "optimal"
+    formula = (
+        r"\hat{u} = b \, R(b |p| / v) \, \mathrm{ph}(p), \quad q = \frac{\hat{u} - \alpha p}{1 - \alpha},"
+        r" \quad z = (A^H A + \gamma w)^{-1} A^H q,"
+        r" \quad p \leftarrow p + @damping@ \left( \frac{Az - c q}{1 - c} - p \right)"
+    )
+    damping = tunable(
+        0.8,
+        "d",
+        "Share of each new belief that is taken; 1 fails on pictures.",
+        slider=(0.1, 1),
+        bounds=(0, 1),
+        inclusive=(False, True),
+    )
+
+    def pulls(self, system: System, signal: Array, fit: Fit) -> None:
+        return None
+
+    def run(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
+        power = system.scale**2
+        # A real unknown under a complex operator meets only half of each variance.
+        share = 0.5 if system.real and system.model != Model.REAL else 1.0
+        signal = start
+        image = np.concatenate([part.operator.forward(signal) for part in system.parts()])
+        belief, variance = image / math.sqrt(2), power / 2
+        while True:
+            if system.nonnegative:
+                # The messages assume a Gaussian signal; only the estimate is clipped.
+                estimate = system.admit(signal)
+                yield Step(estimate, system.residual(estimate))
+            else:
+                gaps = (np.abs(image[part.rows]) - part.magnitudes for part in system.parts())
+                yield Step(signal, system.relative(sum(map(energy, gaps))))
+
+            moved, left = _denoise(system, belief, variance)[1:]
+            variance = max(moved + left, _LEAST_VARIANCE * power)
+            message, _, left = _denoise(system, belief, variance)
+            alpha = min(max(left / variance, 1e-12), 0.999)
+            message = (message - alpha) / (1 - alpha) * belief
+            message_variance = variance * alpha / (1 - alpha)
+
+            shift = share * message_variance * system.n / power
+            # Solving for the change keeps the rounding of AᴴA out of the fixed point.
+            pull = -shift * signal
+            for part in system.parts():
+                gap = message[part.rows] - image[part.rows]
+                pull += system.restrict(part.operator.adjoint(gap, overwrite=True))
+            signal = signal + system.gram.solve(pull, shift)
+            c = min(share * system.gram.degrees_of_freedom(shift) / system.m, 0.999)
+
+            for part in system.parts():
+                rows = part.rows
+                image[rows] = part.operator.forward(signal)
+                fresh = (image[rows] - c * message[rows]) / (1 - c)
+                belief[rows] += self.damping * (fresh - belief[rows])
+            variance += self.damping * (message_variance * c / (1 - c) - variance)
+
+
+def _denoise(system: System, belief: Array, variance: float) -> tuple[Array, float, float]:
+    """The posterior of u given |u| = b: û/p, mean|û − p|², and its mean variance."""
+    gain, moved, left = np.empty(belief.shape), 0.0, 0.0
+    for part in system.parts():
+        modulus, magnitudes = np.abs(belief[part.rows]), part.magnitudes
+        evidence = magnitudes * modulus / variance
+        # 1 − R itself: formed from R, it would have no digits left at errors under 1e-8.
+        doubt = (
+            2 * expit(-2 * evidence) if system.model == Model.REAL else bessel_doubt(2 * evidence)
+        )
+        shortfall = magnitudes * doubt
+        expected = magnitudes - shortfall
+        gain[part.rows] = ratio(expected, modulus)
+        moved += energy(expected - modulus)
+        left += float(np.vdot(shortfall, magnitudes + expected))
+    return gain, moved / system.m, left / system.m
+
+
+def bessel_doubt(x: Array) -> Array:
+    """1 − I₁(x)/I₀(x). Past 200, four terms of its series give nine digits and cost far less."""
+    inverse = 1 / np.maximum(x, 200)
+    doubt = inverse * (1 / 2 + inverse * (1 / 8 + inverse * (1 / 8 + inverse * 25 / 128)))
+    small = x < 200
+    doubt[small] = 1 - i1e(x[small]) / i0e(x[small])
+    return doubt

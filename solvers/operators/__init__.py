@@ -1,0 +1,16 @@
+"""Measurement operators: what a caller brings, behind one interface."""
+
+from solvers.operators.base import Operator, Scaled
+from solvers.operators.diffraction import MASK_KINDS, CodedDiffraction, random_masks
+from solvers.operators.matrix import Matrix
+from solvers.operators.wrap import normalised
+
+__all__ = [
+    "MASK_KINDS",
+    "CodedDiffraction",
+    "Matrix",
+    "Operator",
+    "Scaled",
+    "normalised",
+    "random_masks",
+]

@@ -1,0 +1,129 @@
+"""Coded diffraction: the Fourier transform of the signal behind each of a few masks."""
+
+import copy
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from solvers import checks, limits
+from solvers.arrays import Array, frozen, norm, ratio
+from solvers.declared import Model
+from solvers.operators.base import Operator, Scaled
+from solvers.operators.gram import Gram, UniformGram
+from solvers.seeds import Purpose, stream
+from solvers.threads import fft_workers
+
+MASK_KINDS = ("quaternary", "octanary")
+
+_PART_ENTRIES = 1 << 15
+
+
+class CodedDiffraction(Operator):
+    """Block l of A·x is the unnormalised FFT of masks[l] ⊙ x, zero frequency first.
+
+    `masks` has shape (L, n) or (L, H, W). It is not copied, so leave it unchanged while in use.
+    """
+
+    model = Model.CDP
+
+    def __init__(self, masks: ArrayLike) -> None:
+        masks = checks.finite("masks", masks)
+        if masks.ndim not in (2, 3):
+            raise ValueError(f"masks has shape {masks.shape}, but must be (L, n) or (L, H, W)")
+        self.masks = frozen(masks.astype(np.complex128, copy=False))
+        self.signal_shape, self.data_shape = masks.shape[1:], masks.shape
+        self._axes = tuple(range(1, masks.ndim))
+
+    def forward(self, signal: Array) -> Array:
+        coded = self.masks * signal
+        workers = fft_workers(coded.size)
+        return scipy.fft.fftn(coded, axes=self._axes, overwrite_x=True, workers=workers)
+
+    def adjoint(self, values: Array, overwrite: bool = False) -> Array:
+        back = self._back(values, overwrite)
+        back *= self.masks.conj()
+        return back[0] if len(back) == 1 else back.sum(axis=0)
+
+    def _back(self, values: Array, overwrite: bool) -> Array:
+        workers = fft_workers(values.size)
+        return scipy.fft.ifftn(
+            values, axes=self._axes, norm="forward", overwrite_x=overwrite, workers=workers
+        )
+
+    def select(self, rows: slice) -> Self:
+        return self._with(self.masks[rows])
+
+    def _with(self, masks: Array) -> Self:
+        other = copy.copy(self)
+        vars(other).pop("scaled", None)
+        other.masks, other.data_shape = masks, masks.shape
+        return other
+
+    def part_length(self) -> int:
+        return max(1, _PART_ENTRIES // self.masks[0].size)
+
+    def row_energies(self) -> Array:
+        energies = np.array([norm(mask) ** 2 for mask in self.masks])
+        return energies.reshape(-1, *[1] * len(self._axes))
+
+    def gram(self, real: bool) -> Gram:
+        """Holds for the balanced masks of `scaled`, the only ones that solvers see."""
+        return UniformGram(self.masks.size, int(np.count_nonzero(self.masks.any(axis=0))))
+
+    def block_damping(self) -> Array | None:
+        # A mask that gives a pixel g times its mean light scales that pixel's squared error by
+        # 1 − g + g²/2. Random masks shrink it over a pass; masks with many zeros do not.
+        if all(np.abs(mask).max() < 1.1 for mask in self.masks):
+            return None
+        shrinkage, spread = np.zeros(self.signal_shape), np.zeros(self.signal_shape)
+        for mask in self.masks:
+            light = np.abs(mask) ** 2
+            shrinkage += np.log(1 - light + light**2 / 2)
+            spread += light**2 / len(self.masks)
+        slow = (shrinkage > -0.12 * len(self.masks)) & (spread > 0)
+        return 1 / np.where(slow, spread, 1) if slow.any() else None
+
+    def pseudoinverse(self) -> Callable[[Array], Array]:
+        def solve(values: Array) -> Array:
+            power = self.masks[0].size * np.sum(np.abs(self.masks) ** 2, axis=0)
+            return ratio(self.adjoint(values), power)
+
+        return solve
+
+    @cached_property
+    def scaled(self) -> Scaled:
+        """Masks divided by √mean_l|d_l|². Uneven light would pull a start onto a few pixels."""
+        size = norm(self.masks) / math.sqrt(self.masks.size)
+        if size == 0:
+            raise ValueError("masks are all zero, so they measure nothing")
+        power = np.zeros(self.signal_shape)
+        for mask in self.masks:
+            power += (np.abs(mask) / size) ** 2
+        gain = size * np.sqrt(power / len(self.masks))
+        if np.abs(gain - 1).max() < 1e-12:
+            # A twin, since a reference to self would keep large masks alive in a cycle.
+            return Scaled(self._with(self.masks), 1.0, self.data_shape)
+        # Light at rounding level is none: dividing by it would blow noise up into the estimate.
+        gain[gain < gain.max() * 1e-14] = 0
+        return Scaled(self._with(ratio(self.masks, gain)), gain, self.data_shape)
+
+
+def random_masks(
+    count: int, shape: tuple[int, ...], kind: str = "quaternary", seed: int = 0
+) -> Array:
+    """`count` random masks. With one seed, more masks extend fewer."""
+    count = checks.whole("masks", count, 1)
+    checks.one_of("mask_kind", kind, MASK_KINDS)
+    limits.check_diffraction(math.prod(shape), count)
+    rng = stream(seed, Purpose.OPERATOR)
+    masks = np.empty((count, *shape), np.complex128)
+    for mask in masks:
+        np.take(np.array([1, 1j, -1, -1j]), rng.integers(4, size=shape), out=mask, mode="wrap")
+        if kind == "octanary":
+            mask *= np.where(rng.random(shape) < 0.2, math.sqrt(3), math.sqrt(0.5))
+    return masks

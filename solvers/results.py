@@ -1,0 +1,93 @@
+"""What a run gives back: a state after each pass, and a result at the end."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.metrics import distance
+from solvers.problem import Problem
+from solvers.stopping import Status
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A run after some passes. Safe to keep: nothing in it is overwritten later."""
+
+    passes: int
+    residual: float
+    """Exact in the first and last state. Between them, incremental methods gather it during the
+    pass, so that it lags the estimate a little."""
+    seconds: float
+    """Spent in the solver so far, the start included."""
+    status: Status | None
+    """None in every state but the last."""
+    route: tuple[str, ...]
+    """The start, then each method that has run."""
+    settings: dict[str, Any] = field(repr=False)
+    _problem: Problem = field(repr=False)
+    _signal: Array = field(repr=False)
+
+    @cached_property
+    def estimate(self) -> Array:
+        """Shaped like the signal, in the caller's units."""
+        return self._problem.system.to_caller(self._signal)
+
+    @cached_property
+    def error(self) -> float | None:
+        """The relative error, if the problem has a truth."""
+        truth = self._problem.truth
+        return None if truth is None else distance(self.estimate, truth)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    estimate: Array = field(repr=False)
+    status: Status
+    passes: int
+    seconds: float
+    residuals: Array = field(repr=False)
+    """One for each pass, the start at index 0."""
+    errors: Array | None = field(repr=False)
+    """Likewise; None when the problem has no truth."""
+    route: tuple[str, ...]
+    """The start, then each method that ran: for "auto", what it chose."""
+    settings: dict[str, Any] = field(repr=False)
+    """The arguments of `solve` with defaults filled in; `init` is None if an array was given."""
+
+    @property
+    def method(self) -> str:
+        return str(self.settings["method"])
+
+
+class Trace:
+    """Collects the states of one run."""
+
+    def __init__(self) -> None:
+        self.residuals: list[float] = []
+        self.errors: list[float] = []
+        self.seconds: list[float] = []
+        self.last: State
+
+    def add(self, state: State) -> None:
+        self.last = state
+        self.residuals.append(state.residual)
+        self.seconds.append(state.seconds)
+        if state.error is not None:
+            self.errors.append(state.error)
+
+    def result(self) -> Result:
+        """A run that was left before its end counts as having used up its passes."""
+        last = self.last
+        return Result(
+            estimate=last.estimate,
+            status=last.status or Status.MAX_PASSES,
+            passes=last.passes,
+            seconds=last.seconds,
+            residuals=np.array(self.residuals),
+            errors=np.array(self.errors) if self.errors else None,
+            route=last.route,
+            settings=last.settings,
+        )
