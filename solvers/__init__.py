@@ -3,11 +3,15 @@
 The names below are the public interface, with those in `solvers.experiments.__all__`.
 """
 
+from solvers.files.images import load_image
+from solvers.files.problems import load_problem
+from solvers.files.results import load_result, save_result
 from solvers.initializers import INITIALIZERS
 from solvers.methods import METHODS
 from solvers.metrics import relative_error
 from solvers.noise import NOISES
 from solvers.operators import CodedDiffraction, random_masks
+from solvers.pictures import picture_problems, recover_picture
 from solvers.problem import Problem
 from solvers.results import Result, State
 from solvers.simulate import cdp_problem, gaussian_problem, random_problem
@@ -27,8 +31,14 @@ __all__ = [
     "gaussian_problem",
     "initialize",
     "iterate",
+    "load_image",
+    "load_problem",
+    "load_result",
+    "picture_problems",
     "random_masks",
     "random_problem",
+    "recover_picture",
     "relative_error",
+    "save_result",
     "solve",
 ]

@@ -1,12 +1,13 @@
 """A phase retrieval problem, checked once."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
-from solvers.arrays import Array, frozen
+from solvers.arrays import Array, frozen, norm
 from solvers.declared import Model
 from solvers.operators import normalised
 from solvers.system import System
@@ -46,6 +47,10 @@ class Problem:
     def shape(self) -> tuple[int, ...]:
         """The shape of the signal."""
         return self.system.shape
+
+    @cached_property
+    def truth_norm(self) -> float:
+        return 0.0 if self.truth is None else norm(self.truth)
 
     def residual(self, estimate: ArrayLike) -> float:
         """‖|A·estimate| − b‖/‖b‖."""

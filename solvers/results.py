@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -62,6 +62,27 @@ class Result:
         return str(self.settings["method"])
 
 
+class Progress(Protocol):
+    """A `State`, or those of a picture's channels taken together."""
+
+    @property
+    def passes(self) -> int: ...
+    @property
+    def residual(self) -> float: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def status(self) -> Status | None: ...
+    @property
+    def route(self) -> tuple[str, ...]: ...
+    @property
+    def settings(self) -> dict[str, Any]: ...
+    @property
+    def estimate(self) -> Array: ...
+    @property
+    def error(self) -> float | None: ...
+
+
 class Trace:
     """Collects the states of one run."""
 
@@ -69,9 +90,9 @@ class Trace:
         self.residuals: list[float] = []
         self.errors: list[float] = []
         self.seconds: list[float] = []
-        self.last: State
+        self.last: Progress
 
-    def add(self, state: State) -> None:
+    def add(self, state: Progress) -> None:
         self.last = state
         self.residuals.append(state.residual)
         self.seconds.append(state.seconds)

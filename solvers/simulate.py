@@ -53,7 +53,7 @@ def cdp_problem(
     if signal.ndim > 2:
         raise ValueError(
             f"image has shape {signal.shape}, but must be 1-D or 2-D. Each colour channel is its "
-            "own problem: pass image[..., 0], or use recover_picture(image)"
+            "own problem: pass image[..., 0], or use picture_problems(image)"
         )
     noise = resolve_noise(noise, noise_options)
     if constraint in ("real", "nonnegative") and np.any(signal.imag):

@@ -1,0 +1,63 @@
+"""Curves with a band, from repeated trials."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.experiments.trials import Trial
+from solvers.stopping import Status
+
+Triple = Sequence[float]
+
+
+@dataclass(frozen=True)
+class Band:
+    x: Array
+    middle: Array
+    low: Array
+    high: Array
+
+
+def banded(
+    samples: Iterable[tuple[str, float, float]], summarise: Callable[[list[float]], Triple]
+) -> dict[str, Band]:
+    """From (label, x, sample), a band for each label."""
+    groups: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for label, x, sample in samples:
+        groups[label][x].append(sample)
+    return {
+        label: Band(*np.array([(x, *summarise(group[x])) for x in sorted(group)]).T)
+        for label, group in groups.items()
+    }
+
+
+def median_and_quartiles(samples: list[float]) -> Triple:
+    return list(np.percentile(samples, [50, 25, 75]))
+
+
+@lru_cache(4096)
+def _wilson(successes: int, trials: int) -> Triple:
+    from scipy.stats import binomtest  # slow to import
+
+    return successes / trials, *binomtest(successes, trials).proportion_ci(method="wilson")
+
+
+def success_rate(trials: Iterable[Trial]) -> dict[str, Band]:
+    """For each method, the share of successes with its 95% Wilson interval."""
+    samples = ((trial.label, trial.value, trial.success) for trial in trials)
+    return banded(samples, lambda flags: _wilson(int(sum(flags)), len(flags)))
+
+
+def quartiles(trials: Iterable[Trial], figure: str) -> dict[str, Band]:
+    """The median and quartiles of "error", or of "passes" or "seconds" among runs that converged."""
+    counted = (t for t in trials if figure == "error" or t.status == Status.CONVERGED)
+    return banded(((t.label, t.value, getattr(t, figure)) for t in counted), median_and_quartiles)
+
+
+def uniqueness_ratios(n: int) -> dict[str, float]:
+    """m/n from which generic measurements tell apart every pair of real, or complex, signals."""
+    return {"2n − 1": (2 * n - 1) / n, "4n − 4": (4 * n - 4) / n}

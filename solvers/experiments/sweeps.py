@@ -1,0 +1,67 @@
+"""Runs a sweep here, or on any `concurrent.futures.Executor`."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from itertools import islice
+from typing import Any, TypeVar
+
+from solvers.experiments.journal import Journal
+from solvers.experiments.trials import Sweep, Trial, run_trial
+from solvers.files.storage import FilePath
+
+T = TypeVar("T")
+
+# Enough to keep a large cluster busy without queueing a million futures.
+_IN_FLIGHT = 1024
+
+
+def iterate_sweep(
+    sweep: Sweep, executor: Executor | None = None, csv: FilePath | None = None
+) -> Iterator[Trial]:
+    """The trials as they end. With `csv`, each is written there, and those it holds come first."""
+    journal = None if csv is None else Journal(csv, sweep)
+    done = {trial.key: trial for trial in journal.trials} if journal else {}
+    remaining = []
+    for single, value, index in sweep.tasks():
+        if known := done.get((single.entries[0].label, value, index)):
+            yield known
+        else:
+            remaining.append((single, value, index))
+    for trial in as_they_end(run_trial, remaining, executor):
+        if journal:
+            journal.append(trial)
+        yield trial
+
+
+def run_sweep(
+    sweep: Sweep, executor: Executor | None = None, csv: FilePath | None = None
+) -> list[Trial]:
+    """All trials, in one order and with the same figures whichever executor ran them.
+
+    >>> [trial.success for trial in run_sweep(Sweep(["rwf"], values=[1, 8], n=50, trials=1))]
+    [False, True]
+    """
+    return sorted(iterate_sweep(sweep, executor, csv), key=lambda trial: trial.key)
+
+
+def as_they_end(
+    function: Callable[..., T], tasks: Iterable[tuple[Any, ...]], executor: Executor | None
+) -> Iterator[T]:
+    if executor is None:
+        yield from (function(*task) for task in tasks)
+        return
+    waiting = iter(tasks)
+    running: set[Future[T]] = set()
+    try:
+        while True:
+            room = islice(waiting, _IN_FLIGHT - len(running))
+            running |= {executor.submit(function, *task) for task in room}
+            if not running:
+                return
+            ended, running = wait(running, return_when=FIRST_COMPLETED)
+            # Failures last, so that no finished trial is lost to one.
+            for future in sorted(ended, key=lambda future: future.exception() is not None):
+                yield future.result()
+    finally:
+        for future in running:
+            future.cancel()

@@ -1,0 +1,1 @@
+"""Pictures and measurements in, results out."""

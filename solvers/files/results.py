@@ -1,0 +1,73 @@
+"""Results as NPZ, with their settings and a format version."""
+
+import io
+import json
+from typing import Any
+
+import numpy as np
+
+from solvers import checks
+from solvers.files.archives import read_archive
+from solvers.files.storage import FilePath, Source, replacing
+from solvers.results import Result
+from solvers.stopping import Status
+
+FORMAT_VERSION = 1
+_MARK = "phase_explorer_result"
+
+
+def encode_result(result: Result) -> bytes:
+    facts = {
+        "status": result.status,
+        "passes": result.passes,
+        "seconds": result.seconds,
+        "route": result.route,
+        "settings": result.settings,
+    }
+    arrays: dict[str, Any] = {
+        _MARK: FORMAT_VERSION,
+        "facts": json.dumps(facts),
+        "estimate": result.estimate,
+        "residuals": result.residuals,
+    }
+    if result.errors is not None:
+        arrays["errors"] = result.errors
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def save_result(path: FilePath, result: Result) -> None:
+    with replacing(path) as file:
+        file.write(encode_result(result))
+
+
+def is_result(source: Source) -> bool:
+    return _MARK in read_archive(source, lambda name: False).names
+
+
+def load_result(path: Source) -> Result:
+    """A result that `save_result`, the app or the command line wrote."""
+    stored = (_MARK, "facts", "estimate", "residuals", "errors")
+    arrays = read_archive(path, lambda name: name in stored).arrays
+    if _MARK not in arrays:
+        raise ValueError("the file is not a saved result; for measurements use load_problem")
+    if (version := arrays[_MARK].tolist()) != FORMAT_VERSION:
+        raise ValueError(
+            f"the result has format version {checks.shown(version)}, and this release reads "
+            f"{FORMAT_VERSION}; update Phase Explorer"
+        )
+    try:
+        facts = json.loads(arrays["facts"].item())
+        return Result(
+            estimate=checks.finite("estimate", arrays["estimate"]),
+            status=Status(facts["status"]),
+            passes=int(facts["passes"]),
+            seconds=float(facts["seconds"]),
+            residuals=checks.finite("residuals", arrays["residuals"]).real.ravel(),
+            errors=arrays["errors"].astype(float).ravel() if "errors" in arrays else None,
+            route=tuple(map(str, facts["route"])),
+            settings={**facts["settings"], "method": str(facts["settings"]["method"])},
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"the saved result is damaged ({checks.shown(error)})") from None

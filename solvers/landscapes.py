@@ -1,0 +1,218 @@
+"""Losses over a plane, and gradient descent on them. Points are arrays of shape (..., 2)."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from solvers.arrays import Array, gaussian
+from solvers.interrupt import checkpoint
+from solvers.methods.flows import amplitude_weights, intensity_weights
+from solvers.seeds import Purpose, stream
+
+PLAIN = ("ls", "rwf", "wf")
+UNWEIGHTED = {"reweighted-wf": "wf", "raf": "rwf", "tanh-wf": "rwf"}
+"""For each reweighted loss, the plain one that it is compared with."""
+
+FORMULAS = {
+    "ls": r"\frac{1}{2} \mathrm{mean} (u \mp Ax)^2",
+    "rwf": r"\frac{1}{2} \mathrm{mean} (|u| - b)^2",
+    "wf": r"\frac{1}{4} \mathrm{mean} (u^2 - b^2)^2",
+    "reweighted-wf": (
+        r"\frac{1}{4} \mathrm{mean} \, \omega (u^2 - b^2)^2,"
+        r" \; \omega \propto 1 / (|u_0^2 - b^2| + {tuning} \, s^2)"
+    ),
+    "raf": (
+        r"\frac{1}{2} \mathrm{mean} \, w (|u| - b)^2, \; w \propto |u_0| / (|u_0| + {tuning} \, b)"
+    ),
+    "tanh-wf": (
+        r"\frac{1}{2} \mathrm{mean} (u^2 - 2 \sigma^2 \log \cosh (u b / \sigma^2)),"
+        r" \; \sigma = {tuning}"
+    ),
+}
+"""TeX, in which {tuning} stands for η, β or σ."""
+
+_FAR = 1e3
+_CHUNK_ENTRIES = 1 << 15
+
+
+class Surface(ABC):
+    def __init__(self, method: str, truth: Array) -> None:
+        self.method, self.truth = method, np.asarray(truth, float)
+
+    @abstractmethod
+    def value(self, points: Array) -> Array: ...
+
+    @abstractmethod
+    def gradient(self, points: Array) -> Array: ...
+
+    def step_for(self, step: float) -> float:
+        """Quartic losses take a quarter of the step over ‖x‖², as in the published 0.2 to 0.8."""
+        quartic = UNWEIGHTED.get(self.method, self.method) == "wf"
+        return step / (4 * float(self.truth @ self.truth)) if quartic else step
+
+
+class Expected(Surface):
+    """One of the plain losses, averaged over all real Gaussian matrices."""
+
+    def _geometry(self, points: Array) -> tuple[Array, Array, Array]:
+        """⟨z, x⟩, ‖z‖², and the length of x's part at right angles to z, times ‖z‖."""
+        x = self.truth
+        cross = np.abs(points[..., 0] * x[1] - points[..., 1] * x[0])
+        return points @ x, np.sum(points**2, axis=-1), cross
+
+    def value(self, points: Array) -> Array:
+        (inner, zz, cross), xx = self._geometry(points), self.truth @ self.truth
+        if self.method == "wf":
+            value = 0.75 * (xx**2 + zz**2) - 0.5 * xx * zz - inner**2
+        elif self.method == "ls":
+            value = (xx + zz) / 2 - np.abs(inner)
+        else:
+            value = (xx + zz) / 2 - 2 / np.pi * (cross + inner * np.arctan2(inner, cross))
+        return np.maximum(value, 0)
+
+    def gradient(self, points: Array) -> Array:
+        x = self.truth
+        inner, zz, cross = (part[..., None] for part in self._geometry(points))
+        if self.method == "wf":
+            return (3 * zz - x @ x) * points - 2 * inner * x
+        if self.method == "ls":
+            return points - np.where(inner < 0, -1, 1) * x
+        outward = cross / np.where(zz > 0, zz, 1)
+        return points - 2 / np.pi * (outward * points + np.arctan2(inner, cross) * x)
+
+
+class Sampled(Surface):
+    """A loss on m given rows. Weights are frozen at `anchor` and scaled to a mean of 1."""
+
+    def __init__(
+        self, method: str, truth: Array, rows: Array, anchor: Array | None = None, tuning: float = 0
+    ) -> None:
+        super().__init__(method, truth)
+        self._rows, self._exact, self._tuning = rows, rows @ self.truth, tuning
+        self._b = b = np.abs(self._exact)
+        weights = np.ones(len(rows))
+        if method == "reweighted-wf":
+            weights = intensity_weights((rows @ anchor) ** 2 - b**2, tuning * np.mean(b**2))
+        elif method == "raf":
+            weights = amplitude_weights(np.abs(rows @ anchor), b, tuning)
+        self._weights = weights / (weights.sum() or 1)
+
+    def _by_chunks(self, points: Array, function: Callable[[Array], Array]) -> Array:
+        flat, length = points.reshape(-1, 2), max(1, _CHUNK_ENTRIES // len(self._rows))
+        chunks = [
+            function(flat[i : i + length] @ self._rows.T) for i in range(0, len(flat), length)
+        ]
+        return np.concatenate(chunks)
+
+    def value(self, points: Array) -> Array:
+        values = self._by_chunks(points, lambda u: self._terms(u) @ self._weights)
+        return values.reshape(points.shape[:-1])
+
+    def gradient(self, points: Array) -> Array:
+        weighted = self._weights[:, None] * self._rows
+        return self._by_chunks(points, lambda u: self._slopes(u) @ weighted).reshape(points.shape)
+
+    def _nearer_truth(self, u: Array) -> Array:
+        return np.where(u @ self._exact < 0, -1, 1)[:, None] * self._exact
+
+    def _terms(self, u: Array) -> Array:
+        b = self._b
+        if self.method == "ls":
+            return (u - self._nearer_truth(u)) ** 2 / 2
+        if self.method in ("wf", "reweighted-wf"):
+            return (u**2 - b**2) ** 2 / 4
+        amplitude = (np.abs(u) - b) ** 2 / 2
+        if self.method != "tanh-wf":
+            return amplitude
+        # The likelihood less a constant, in a form that cannot overflow and is never negative.
+        variance = self._tuning**2
+        return amplitude + variance * (np.log(2) - np.log1p(np.exp(-2 * np.abs(u) * b / variance)))
+
+    def _slopes(self, u: Array) -> Array:
+        b = self._b
+        if self.method == "ls":
+            return u - self._nearer_truth(u)
+        if self.method in ("wf", "reweighted-wf"):
+            return (u**2 - b**2) * u
+        return u - b * (
+            np.tanh(u * b / self._tuning**2) if self.method == "tanh-wf" else np.sign(u)
+        )
+
+
+def sample_rows(m: int, seed: int) -> Array:
+    return gaussian(stream(seed, Purpose.OPERATOR), (m, 2), real=True)
+
+
+def plane(extent: float, side: int) -> Array:
+    """A square grid about the origin, of shape (side, side, 2), y along its first axis."""
+    ticks = np.linspace(-extent, extent, side)
+    return np.stack(np.meshgrid(ticks, ticks), axis=-1)
+
+
+def descend(surface: Surface, start: Array, step: float, passes: int) -> Array:
+    """The points of gradient descent, until it rests, runs away or has had its passes."""
+    path, rate = [np.asarray(start, float)], surface.step_for(step)
+    for _ in range(passes):
+        move = rate * surface.gradient(path[-1])
+        path.append(path[-1] - move)
+        if not 1e-3 * rate < np.abs(move).max() < _FAR:
+            break
+    return np.array(path)
+
+
+def cross_section(surface: Surface, reach: float = 2, count: int = 201) -> tuple[Array, Array]:
+    """The loss at t·x, above its least value along that line."""
+    multiples = np.linspace(-reach, reach, count)
+    values = surface.value(multiples[:, None] * surface.truth)
+    return multiples, values - values.min()
+
+
+class Ending(IntEnum):
+    PLUS = 0
+    MINUS = 1
+    SPURIOUS = 2
+    DIVERGED = 3
+    RESTLESS = 4
+
+
+def basins(surface: Surface, starts: Array, step: float, passes: int = 400) -> Array:
+    """The `Ending` of gradient descent from each start."""
+    points, rate = starts.reshape(-1, 2).copy(), surface.step_for(step)
+    endings = np.full(len(points), Ending.RESTLESS, np.uint8)
+    # A wide tanh likelihood has its minimum a little short of x.
+    goal = descend(surface, surface.truth, 0.3, passes)[-1]
+    near, moving = 0.02 * np.linalg.norm(surface.truth), np.arange(len(points))
+    for _ in range(passes):
+        checkpoint()
+        move = rate * surface.gradient(points[moving])
+        points[moving] -= move
+        size = np.abs(move).max(axis=1)
+        endings[moving[size < 1e-5 * rate]] = Ending.SPURIOUS
+        endings[moving[size > _FAR]] = Ending.DIVERGED
+        for ending, sign in ((Ending.PLUS, 1), (Ending.MINUS, -1)):
+            close = np.linalg.norm(points[moving] - sign * goal, axis=1) < near
+            endings[moving[close & (size < 0.1 * near * rate)]] = ending
+        moving = moving[endings[moving] == Ending.RESTLESS]
+        if not len(moving):
+            break
+    return endings.reshape(starts.shape[:-1])
+
+
+@dataclass(frozen=True)
+class Slice:
+    """A plane through the origin and x of a larger real problem, with x at (1, 0)."""
+
+    surface: Surface
+    path: Array
+    """The run, projected on the plane."""
+
+
+def slice_through(method: str, matrix: Array, truth: Array, run: Array, point: Array) -> Slice:
+    """The plane that also holds `point`. `run` has one estimate in each row."""
+    size = np.linalg.norm(truth)
+    basis, triangle = np.linalg.qr(np.stack([truth, point], axis=1))
+    basis = basis * np.where(np.diag(triangle) < 0, -1, 1)
+    return Slice(Sampled(method, np.array([1.0, 0.0]), matrix @ basis), run @ basis / size)

@@ -1,0 +1,159 @@
+"""Grey and colour pictures behind masks: each channel is its own problem under the same masks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from solvers import checks, limits
+from solvers.arrays import Array, energy, phase
+from solvers.metrics import align
+from solvers.operators import CodedDiffraction, random_masks
+from solvers.problem import Problem
+from solvers.results import Result, State, Trace
+from solvers.seeds import trial_seed
+from solvers.simulate import cdp_problem
+from solvers.solving import iterate
+from solvers.stopping import Status
+
+_WORST_FIRST = (Status.DIVERGED, Status.MAX_PASSES, Status.STALLED, Status.CONVERGED)
+
+
+def channels(picture: Array) -> list[Array]:
+    return [picture] if picture.ndim == 2 else list(np.moveaxis(picture, -1, 0))
+
+
+def stacked(planes: Sequence[Array]) -> Array:
+    return planes[0] if len(planes) == 1 else np.stack(planes, axis=-1)
+
+
+def picture_problems(
+    picture: ArrayLike,
+    masks: int = 6,
+    seed: int = 0,
+    mask_kind: str = "quaternary",
+    **options: Any,
+) -> list[Problem]:
+    """One problem for each channel. The options are those of `cdp_problem`."""
+    picture = checks.finite("picture", picture)
+    if picture.ndim != 2 and picture.shape[2:] != (3,):
+        raise ValueError(f"picture has shape {picture.shape}, but must be (H, W) or (H, W, 3)")
+    planes = channels(picture)
+    limits.check_diffraction(planes[0].size, checks.whole("masks", masks, 1), len(planes))
+    operator = CodedDiffraction(random_masks(masks, planes[0].shape, mask_kind, seed))
+    # The seeds differ so that the channels do not share their noise.
+    return [
+        cdp_problem(plane, operator, trial_seed(seed, index) if index else seed, **options)
+        for index, plane in enumerate(planes)
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class PictureState:
+    """The states of all channels, with the same attributes as one `State`."""
+
+    problems: Sequence[Problem]
+    states: tuple[State, ...]
+
+    @property
+    def passes(self) -> int:
+        return max(state.passes for state in self.states)
+
+    @property
+    def seconds(self) -> float:
+        return sum(state.seconds for state in self.states)
+
+    @property
+    def status(self) -> Status | None:
+        statuses = [state.status for state in self.states]
+        return None if None in statuses else min(statuses, key=_WORST_FIRST.index)
+
+    @property
+    def route(self) -> tuple[str, ...]:
+        return max((state.route for state in self.states), key=len)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.states[0].settings
+
+    @property
+    def residual(self) -> float:
+        sizes = [problem.system.scale * problem.system.unit for problem in self.problems]
+        return _pooled([state.residual for state in self.states], sizes)
+
+    @cached_property
+    def error(self) -> float:
+        sizes = [problem.truth_norm for problem in self.problems]
+        return _pooled([state.error or 0.0 for state in self.states], sizes)
+
+    def aligned(self, stride: int = 1) -> list[Array]:
+        """Every `stride`-th pixel of each channel, in the global phase that fits its truth."""
+        cut = (slice(None, None, stride),) * 2
+        return [
+            align(state.estimate[cut], np.asarray(problem.truth)[cut])
+            for state, problem in zip(self.states, self.problems, strict=True)
+        ]
+
+    @property
+    def estimate(self) -> Array:
+        return stacked(self.aligned())
+
+    def preview(self, stride: int = 1) -> tuple[Array, Array]:
+        """The picture to show, and the root mean square error of each of its pixels."""
+        planes = self.aligned(stride)
+        truths = (np.asarray(problem.truth)[::stride, ::stride] for problem in self.problems)
+        squares = sum(np.abs(z - x) ** 2 for z, x in zip(planes, truths, strict=True))
+        return stacked([plane.real for plane in planes]), np.sqrt(squares / len(planes))
+
+
+def _pooled(ratios: Sequence[float], sizes: Sequence[float]) -> float:
+    total = math.hypot(*sizes)
+    return math.hypot(*(r * s for r, s in zip(ratios, sizes, strict=True))) / total if total else 0
+
+
+def iterate_picture(
+    problems: Sequence[Problem], method: str = "auto", **arguments: Any
+) -> Iterator[PictureState]:
+    """`iterate` on all channels in step. One that ends early waits for the others."""
+    runs = [iterate(problem, method, **arguments) for problem in problems]
+    state = PictureState(problems, tuple(map(next, runs)))
+    yield state
+    while state.status is None:
+        moved = (
+            last if last.status else next(run) for last, run in zip(state.states, runs, strict=True)
+        )
+        state = PictureState(problems, tuple(moved))
+        yield state
+
+
+def recover_picture(problems: Sequence[Problem], method: str = "auto", **arguments: Any) -> Result:
+    """`solve` for the problems of `picture_problems`. The estimate is aligned with the picture."""
+    trace = Trace()
+    for state in iterate_picture(problems, method, **arguments):
+        trace.add(state)
+    return trace.result()
+
+
+def diffraction_pattern(problem: Problem, index: int = 0) -> Array:
+    """The magnitudes behind one mask, as a camera sees them: zero frequency in the middle."""
+    return scipy.fft.fftshift(problem.magnitudes[index])
+
+
+def swap_phases(first: Array, second: Array) -> tuple[Array, Array]:
+    """Each picture's Fourier magnitudes with the other's phases, for two of one shape."""
+    one, other = (scipy.fft.fft2(picture, axes=(0, 1)) for picture in (first, second))
+    return (
+        scipy.fft.ifft2(np.abs(one) * phase(other), axes=(0, 1)).real,
+        scipy.fft.ifft2(np.abs(other) * phase(one), axes=(0, 1)).real,
+    )
+
+
+def likeness(first: Array, second: Array) -> float:
+    """The correlation of two pictures, from −1 to 1."""
+    first, second = first - first.mean(), second - second.mean()
+    return float(np.vdot(first, second)) / (math.sqrt(energy(first) * energy(second)) or 1)
