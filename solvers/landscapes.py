@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solvers.arrays import Array, gaussian
 from solvers.interrupt import checkpoint
@@ -34,12 +35,16 @@ FORMULAS = {
 }
 """TeX, in which {tuning} stands for η, β or σ."""
 
+QUARTIC_DIVISOR = 4
+"""Quartic losses take this part of a step, as in WF's published 0.2 to RWF's 0.8."""
+
 _FAR = 1e3
+_NEAR = 0.02
 _CHUNK_ENTRIES = 1 << 15
 
 
 class Surface(ABC):
-    def __init__(self, method: str, truth: Array) -> None:
+    def __init__(self, method: str, truth: ArrayLike) -> None:
         self.method, self.truth = method, np.asarray(truth, float)
 
     @abstractmethod
@@ -49,9 +54,8 @@ class Surface(ABC):
     def gradient(self, points: Array) -> Array: ...
 
     def step_for(self, step: float) -> float:
-        """Quartic losses take a quarter of the step over ‖x‖², as in the published 0.2 to 0.8."""
         quartic = UNWEIGHTED.get(self.method, self.method) == "wf"
-        return step / (4 * float(self.truth @ self.truth)) if quartic else step
+        return step / (QUARTIC_DIVISOR * float(self.truth @ self.truth)) if quartic else step
 
 
 class Expected(Surface):
@@ -152,7 +156,7 @@ def plane(extent: float, side: int) -> Array:
     return np.stack(np.meshgrid(ticks, ticks), axis=-1)
 
 
-def descend(surface: Surface, start: Array, step: float, passes: int) -> Array:
+def descend(surface: Surface, start: ArrayLike, step: float, passes: int) -> Array:
     """The points of gradient descent, until it rests, runs away or has had its passes."""
     path, rate = [np.asarray(start, float)], surface.step_for(step)
     for _ in range(passes):
@@ -178,13 +182,28 @@ class Ending(IntEnum):
     RESTLESS = 4
 
 
+def _goal(surface: Surface) -> Array:
+    """The minimum by x. That of a wide tanh likelihood lies a little short of it."""
+    return descend(surface, surface.truth, 0.3, 400)[-1]
+
+
+def ending_of(surface: Surface, path: Array, passes: int) -> Ending:
+    """Of a path that `descend` gave with this many passes to spend."""
+    if np.abs(path[-1] - path[-2]).max() >= _FAR:
+        return Ending.DIVERGED
+    goal, near = _goal(surface), _NEAR * np.linalg.norm(surface.truth)
+    for ending, sign in ((Ending.PLUS, 1), (Ending.MINUS, -1)):
+        if np.linalg.norm(path[-2:] - sign * goal, axis=1).max() < near:
+            return ending
+    return Ending.RESTLESS if len(path) > passes else Ending.SPURIOUS
+
+
 def basins(surface: Surface, starts: Array, step: float, passes: int = 400) -> Array:
     """The `Ending` of gradient descent from each start."""
     points, rate = starts.reshape(-1, 2).copy(), surface.step_for(step)
     endings = np.full(len(points), Ending.RESTLESS, np.uint8)
-    # A wide tanh likelihood has its minimum a little short of x.
-    goal = descend(surface, surface.truth, 0.3, passes)[-1]
-    near, moving = 0.02 * np.linalg.norm(surface.truth), np.arange(len(points))
+    goal = _goal(surface)
+    near, moving = _NEAR * np.linalg.norm(surface.truth), np.arange(len(points))
     for _ in range(passes):
         checkpoint()
         move = rate * surface.gradient(points[moving])

@@ -34,11 +34,19 @@ def check_memory(needed: int, what: str) -> None:
         )
 
 
+def matrix_bytes(m: int, n: int, real: bool) -> int:
+    return m * n * (8 if real else 16) + 128 * (m + n)
+
+
+def diffraction_bytes(pixels: int, masks: int, runs: int = 1) -> int:
+    """Masks, and for each run alive at once its magnitudes, transforms and a few signals."""
+    return pixels * (32 * masks + runs * (40 * masks + 160))
+
+
 def check_matrix(m: int, n: int, real: bool) -> None:
-    check_memory(m * n * (8 if real else 16) + 128 * (m + n), f"a {m} × {n} matrix")
+    check_memory(matrix_bytes(m, n, real), f"a {m} × {n} matrix")
 
 
 def check_diffraction(pixels: int, masks: int, runs: int = 1) -> None:
-    """Masks, and for each run alive at once its magnitudes, transforms and a few signals."""
-    needed = pixels * (32 * masks + runs * (40 * masks + 160))
+    needed = diffraction_bytes(pixels, masks, runs)
     check_memory(needed, f"recovering {pixels:,} pixels from {masks} masks")

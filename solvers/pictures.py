@@ -28,6 +28,10 @@ def channels(picture: Array) -> list[Array]:
     return [picture] if picture.ndim == 2 else list(np.moveaxis(picture, -1, 0))
 
 
+def grey(picture: Array) -> Array:
+    return picture if picture.ndim == 2 else picture @ np.array([0.299, 0.587, 0.114])
+
+
 def stacked(planes: Sequence[Array]) -> Array:
     return planes[0] if len(planes) == 1 else np.stack(planes, axis=-1)
 

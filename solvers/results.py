@@ -1,8 +1,10 @@
 """What a run gives back: a state after each pass, and a result at the end."""
 
-from dataclasses import dataclass, field
+import copy
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -57,6 +59,10 @@ class Result:
     settings: dict[str, Any] = field(repr=False)
     """The arguments of `solve` with defaults filled in; `init` is None if an array was given."""
 
+    def noting(self, **origin: Any) -> Self:
+        """The same result, with where its problem came from among the settings."""
+        return replace(self, settings=origin | self.settings)
+
     @property
     def method(self) -> str:
         return str(self.settings["method"])
@@ -83,6 +89,15 @@ class Progress(Protocol):
     def error(self) -> float | None: ...
 
 
+def share_done(state: Progress) -> float:
+    """For a progress bar: how far a run is towards its tolerance or its last pass."""
+    if state.status:
+        return 1.0
+    tol, most = state.settings["tol"], state.settings["max_passes"]
+    digits = math.log(state.residual) / math.log(tol) if 0 < tol < 1 and state.residual else 0
+    return min(1.0, max(state.passes / most, digits))
+
+
 class Trace:
     """Collects the states of one run."""
 
@@ -98,6 +113,12 @@ class Trace:
         self.seconds.append(state.seconds)
         if state.error is not None:
             self.errors.append(state.error)
+
+    def frozen(self) -> Self:
+        """A copy that later states leave alone."""
+        other = copy.copy(self)
+        other.residuals, other.errors = self.residuals[:], self.errors[:]
+        return other
 
     def result(self) -> Result:
         """A run that was left before its end counts as having used up its passes."""

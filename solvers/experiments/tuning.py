@@ -11,6 +11,8 @@ from solvers.problem import Problem
 from solvers.solving import iterate
 from solvers.stopping import Status
 
+_FOUND = 0.5
+
 RATIO = "ratio"
 """The axis that changes the problem; any other names an option of the method."""
 
@@ -29,6 +31,7 @@ def tuning_map(
     problem_at: Callable[[float | None], Problem],
     method: str,
     axes: Mapping[str, Array],
+    noisy: bool = False,
     **arguments: Any,
 ) -> Iterator[TuningMap]:
     """The map after each run. `axes` gives the values along x, then y; `arguments` go to `solve`."""
@@ -45,7 +48,9 @@ def tuning_map(
             problem = problem_at(cell.pop(RATIO, None))
             *_, last = iterate(problem, method, **(arguments | cell))
             area = np.s_[i : i + stride, j : j + stride]
-            passes[area] = last.passes if last.status == Status.CONVERGED else np.nan
+            # Under noise no run meets the tolerance; coming to rest near the truth is its best.
+            rested = noisy and last.status == Status.STALLED and (last.error or 0) < _FOUND
+            passes[area] = last.passes if last.status == Status.CONVERGED or rested else np.nan
             diverged[area] = last.status == Status.DIVERGED
             visited[i, j] = True
             yield TuningMap(passes.copy(), diverged.copy(), int(visited.sum()))

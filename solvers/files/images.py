@@ -39,19 +39,21 @@ class _Samples:
     """The values of black and white."""
 
 
-def load_image(path: Source) -> Array:
+def load_image(path: Source, longest: int | None = None, stretch: bool = False) -> Array:
     """The picture at full size, upright and over white: float64 in [0, 1], (H, W) or (H, W, 3).
 
-    Warns if it takes the first of several frames, or has to rescale.
+    `longest` reduces it to that many pixels a side, and `stretch` brightens a dim frame of more
+    than 8 bits. Warns if it takes the first of several frames, or has to rescale.
     """
-    picture = read_picture(path)
+    picture = read_picture(path, longest, stretch)
     for note in picture.notes:
         warnings.warn(note, stacklevel=2)
     return picture.pixels
 
 
 def read_picture(source: Source, longest: int | None = None, stretch: bool = False) -> Picture:
-    """As `load_image`, at most `longest` pixels a side. `stretch` brightens a dim deep frame."""
+    """As `load_image`, with notes in place of warnings."""
+    longest = None if longest is None else checks.whole("longest", longest, 1)
     notes: list[str] = []
     with opened(source) as file:
         kind = format_of(file)
@@ -70,8 +72,6 @@ def read_picture(source: Source, longest: int | None = None, stretch: bool = Fal
                 image.draft(None, _fitted(size, longest))
             samples = _decode(image, file, kind, notes)
     pixels = stacked([_finish(plane, samples, longest) for plane in channels(samples.colour)])
-    if longest and max(size) > longest:
-        notes.append(f"Reduced from {max(size)} to {longest} pixels on its longer side.")
     if stretch and samples.colour.dtype != np.uint8 and 0 < (peak := pixels.max()) < _DIM:
         pixels /= peak
         notes.append(f"The frame is dim, so its brightness is stretched {1 / peak:.3g} times.")
@@ -180,7 +180,7 @@ def _fitted(size: tuple[int, ...], longest: int) -> tuple[int, int]:
 
 def fit_within(picture: Array, longest: int) -> Array:
     """The picture reduced, if need be, to `longest` pixels on its longer side."""
-    return resized(picture, _fitted(picture.shape[:2], checks.whole("size", longest, 1)))
+    return resized(picture, _fitted(picture.shape[:2], longest))
 
 
 def resized(picture: Array, shape: tuple[int, ...]) -> Array:

@@ -1,0 +1,34 @@
+"""The guided demos in assets/lessons.toml."""
+
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from explorer.samples import asset_text
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A "now try" button. Its settings go on top of the lesson's."""
+
+    label: str
+    text: str
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    tab: str
+    text: str
+    settings: dict[str, Any]
+    tries: list[Variation]
+
+    def settings_for(self, variation: int | None) -> dict[str, Any]:
+        return self.settings | ({} if variation is None else self.tries[variation].settings)
+
+
+LESSONS = {
+    name: Lesson(**entry | {"tries": [Variation(**tried) for tried in entry["tries"]]})
+    for name, entry in tomllib.loads(asset_text("lessons.toml")).items()
+}

@@ -1,0 +1,1 @@
+"""Figures that take arrays, and change their data in place."""

@@ -1,0 +1,144 @@
+"""Lines, with bands, dots and labelled verticals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
+
+from explorer.plots.theme import NEUTRAL, Key, Plot
+from solvers.arrays import Array
+from solvers.experiments import Band
+
+_MOST_POINTS = 400
+_LOG_RANGE = (1e-17, 1e6)
+
+
+@dataclass(frozen=True)
+class Curve:
+    key: Key
+    x: Array
+    y: Array
+    band: tuple[Array, Array] | None = None
+    faint: bool = False
+
+    @classmethod
+    def of(cls, key: Key, band: Band) -> "Curve":
+        return cls(key, band.x, band.middle, (band.low, band.high))
+
+
+class Curves(Plot):
+    def __init__(
+        self,
+        name: str,
+        x_label: str,
+        y_label: str,
+        log: bool = False,
+        dots: bool = False,
+        y_range: tuple[float, float] | None = None,
+        log_x: bool = False,
+    ) -> None:
+        x_type, y_type = ("log" if logarithmic else "linear" for logarithmic in (log_x, log))
+        super().__init__(name, x_axis_type=x_type, y_axis_type=y_type, min_border_left=62)
+        self._log, self._dots = log, dots
+        figure = self.figure
+        self.name_axes(x_label, y_label)
+        figure.x_range.range_padding = 0.04
+        if y_range:
+            figure.y_range = Range1d(*y_range)
+        self._areas = ColumnDataSource({"xs": [], "ys": [], "colour": [], "alpha": []})
+        figure.patches(
+            "xs", "ys", fill_color="colour", fill_alpha="alpha", line_color=None, source=self._areas
+        )
+        self._marks = ColumnDataSource({"x": [], "label": []}, name=f"{name} marks")
+        figure.vspan(x="x", source=self._marks, line_color=NEUTRAL, line_dash="dashed")
+        self._lines = ColumnDataSource(self._columns([]), name=f"{name} lines")
+        lines = figure.multi_line(
+            "xs", "ys", color="colour", alpha="alpha", line_dash="dash", source=self._lines
+        )
+        lines.glyph.update(line_width=2.4, line_join="round", tags=["curve"])
+        self._points = ColumnDataSource({"x": [], "y": [], "colour": []})
+        if dots:
+            figure.scatter("x", "y", color="colour", size=5, source=self._points)
+        tips = [("", "@label"), ("at", "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
+        formats = {"$snap_x": "printf", "$snap_y": "printf"}
+        figure.add_tools(
+            HoverTool(renderers=[lines], tooltips=tips, formatters=formats, visible=False)
+        )
+
+    def name_axes(self, x_label: str, y_label: str | None = None) -> None:
+        self.figure.xaxis.axis_label = x_label
+        if y_label:
+            self.figure.yaxis.axis_label = y_label
+
+    def label_marks(self, y: float) -> None:
+        """Writes each vertical's label beside it, from this height up."""
+        self.figure.text(
+            "x", y, "label", source=self._marks, angle=np.pi / 2, x_offset=-4, text_color=NEUTRAL,
+            text_font_size="1em",
+        )  # fmt: skip
+
+    def mark(self, verticals: Mapping[str, float]) -> None:
+        _replace(self._marks, {"x": list(verticals.values()), "label": list(verticals)})
+
+    def show(self, curves: Sequence[Curve], backdrop: tuple[Array, Array] | None = None) -> None:
+        """`backdrop` is the outline of a grey shape behind the curves."""
+        curves = [curve for curve in curves if len(curve.x)]
+        self._lines.data = self._columns(curves)
+        shapes = [(*backdrop, NEUTRAL, 0.3)] if backdrop else []
+        shapes += [
+            (
+                np.r_[c.x, c.x[::-1]],
+                self._drawn(np.r_[c.band[0], c.band[1][::-1]]),
+                c.key.colour,
+                0.14,
+            )
+            for c in curves
+            if c.band
+        ]
+        if shapes or len(self._areas.data["xs"]):
+            names = ("xs", "ys", "colour", "alpha")
+            self._areas.data = {
+                name: [shape[i] for shape in shapes] for i, name in enumerate(names)
+            }
+        if self._dots:
+            self._points.data = {
+                "x": [x for curve in curves for x in curve.x],
+                "y": [y for curve in curves for y in self._drawn(curve.y)],
+                "colour": [curve.key.colour for curve in curves for _ in curve.x],
+            }
+        self.table = lambda: _rows(curves)
+
+    def _drawn(self, values: Array) -> Array:
+        return np.clip(values, *_LOG_RANGE) if self._log else np.asarray(values, float)
+
+    def _columns(self, curves: Sequence[Curve]) -> dict[str, list[object]]:
+        picks = [_thinned(len(curve.x)) for curve in curves]
+        return {
+            "xs": [np.asarray(c.x, np.float32)[i] for c, i in zip(curves, picks, strict=True)],
+            "ys": [self._drawn(c.y)[i] for c, i in zip(curves, picks, strict=True)],
+            "label": [curve.key.label for curve in curves],
+            "colour": [curve.key.colour for curve in curves],
+            "dash": [curve.key.style for curve in curves],
+            "alpha": [0.3 if curve.faint else 1.0 for curve in curves],
+        }
+
+
+def _replace(source: ColumnDataSource, data: dict[str, list[object]]) -> None:
+    if source.data != data:
+        source.data = data
+
+
+def _thinned(length: int) -> Array:
+    """Every early point, where most happens, and the rest evenly."""
+    spread = np.linspace(0, length - 1, min(length, _MOST_POINTS)).round().astype(int)
+    return np.union1d(np.arange(min(length, 50)), spread)
+
+
+def _rows(curves: Sequence[Curve]) -> Iterator[tuple[object, ...]]:
+    for curve in curves:
+        label = curve.key.label
+        bands = zip((f"{label}, low", f"{label}, high"), curve.band or (), strict=False)
+        for series, values in ((label, curve.y), *bands):
+            pairs = zip(curve.x.tolist(), values.tolist(), strict=True)
+            yield from ((series, x, y, "") for x, y in pairs)

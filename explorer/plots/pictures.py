@@ -1,0 +1,139 @@
+"""Pictures, sent as bytes at about the size of the screen."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.palettes import Inferno256
+
+from explorer.plots.theme import Key, Plot
+from solvers.arrays import Array
+from solvers.files.images import as_bytes
+
+GREYS = tuple(f"#{level:02x}{level:02x}{level:02x}" for level in range(256))
+ERROR_DECADES = 12
+PHASE_FLOOR = 0.08
+"""Phase is hidden below this share of the bright magnitudes."""
+
+
+def stride_for(shape: Sequence[int], longest: int) -> int:
+    return -(-max(shape[:2]) // longest)
+
+
+def unit_ranges() -> tuple[Range1d, Range1d]:
+    """Pictures that share these zoom together."""
+    return Range1d(0, 1, bounds=(0, 1)), Range1d(0, 1, bounds=(0, 1))
+
+
+class Picture(Plot):
+    """Shows uint8: (H, W) through a palette, or (H, W, 3 or 4) as it is. Its box sets its shape."""
+
+    def __init__(
+        self,
+        name: str,
+        ranges: tuple[Range1d, Range1d] | None = None,
+        palette: Sequence[str] = GREYS,
+    ) -> None:
+        x_range, y_range = ranges or unit_ranges()
+        super().__init__(name, x_range=x_range, y_range=y_range, min_border=0)
+        figure = self.figure
+        figure.axis.visible = figure.grid.visible = False
+        figure.toolbar.tools[0].match_aspect = True
+        place = {"image": "image", "x": 0, "y": 0, "dw": 1, "dh": 1, "origin": "top_left"}
+        self._levels = ColumnDataSource({"image": []}, name=f"{name} levels")
+        self._colours = ColumnDataSource({"image": []}, name=f"{name} colours")
+        mapper = LinearColorMapper(list(palette), low=0, high=255)
+        figure.image(source=self._levels, color_mapper=mapper, **place)
+        figure.image_rgba(source=self._colours, **place)
+        self._shown: tuple[Array | None, int] = None, 1
+
+    def show(self, pixels: Array | None, stride: int = 1, values: Array | None = None) -> None:
+        """`values` are the numbers behind the pixels, for the CSV."""
+        if pixels is self._shown[0] and stride == self._shown[1]:
+            return
+        self._shown = pixels, stride
+        used = None if pixels is None else self._levels if pixels.ndim == 2 else self._colours
+        for source in (self._levels, self._colours):
+            if source is used and pixels is not None:
+                source.data = {"image": [_packed(pixels[::stride, ::stride])]}
+            elif source.data["image"]:
+                source.data = {"image": []}
+        data = pixels if values is None else values
+        self.table = None if data is None else lambda: _rows(data)
+
+
+def _packed(pixels: Array) -> Array:
+    if pixels.ndim == 2:
+        return np.ascontiguousarray(pixels)
+    rgba = np.full((*pixels.shape[:2], 4), 255, np.uint8)
+    rgba[..., : pixels.shape[2]] = pixels
+    return rgba.view(np.uint32)[..., 0]
+
+
+def _rows(values: Array) -> Iterator[tuple[object, ...]]:
+    names = ("value",) if values.ndim == 2 else ("red", "green", "blue")
+    for name, plane in zip(names, np.moveaxis(np.atleast_3d(values), -1, 0), strict=False):
+        for y, line in enumerate(plane.tolist()):
+            yield from ((name, x, y, value) for x, value in enumerate(line))
+
+
+def log_levels(values: Array, top: float, decades: float) -> Array:
+    """0 to 255 over the decades below `top`."""
+    relative = np.maximum(values / (top or 1), 10.0**-decades)
+    return as_bytes(1 + np.log10(relative) / decades)
+
+
+def error_picture(name: str, ranges: tuple[Range1d, Range1d]) -> Picture:
+    return Picture(name, ranges, Inferno256)
+
+
+def bright_level(magnitudes: Array) -> float:
+    """Near the top, so that one hot pixel does not darken the rest."""
+    return float(np.percentile(magnitudes, 99.5) or magnitudes.max() or 1)
+
+
+@cache
+def phase_wheel() -> Array:
+    """256 hues of about one lightness, from −π round to π."""
+    angles = np.linspace(-np.pi, np.pi, 256, endpoint=False)[:, None]
+    towards = np.cos(angles) * [-0.33, 0.12, 0.22] + np.sin(angles) * [0.2, -0.02, -0.36]
+    return as_bytes(0.58 + towards)
+
+
+def _hues(angles: Array) -> Array:
+    return phase_wheel()[np.round((angles + np.pi) * (128 / np.pi)).astype(int) % 256]
+
+
+def visible_phase(values: Array) -> Array:
+    """The phase, and NaN where there is too little magnitude to have one."""
+    magnitudes = np.abs(values)
+    return np.where(magnitudes > PHASE_FLOOR * bright_level(magnitudes), np.angle(values), np.nan)
+
+
+def phase_colours(values: Array, shaded: bool = False) -> Array:
+    """RGBA in cyclic colours, clear where the phase is hidden. `shaded` dims small magnitudes."""
+    shade = np.abs(values)[..., None] / np.abs(values).max() if shaded else 1
+    hues = (_hues(np.angle(values)) * shade).astype(np.uint8)
+    return np.dstack([hues, as_bytes(np.isfinite(visible_phase(values)) * 1.0)])
+
+
+def phase_keys() -> list[Key]:
+    angles = {"phase 0": 0, "π/2": np.pi / 2, "±π": np.pi, "−π/2": -np.pi / 2}
+    hues = _hues(np.array(list(angles.values())))
+    return [Key(k, f"#{hue.tobytes().hex()}", "area") for k, hue in zip(angles, hues, strict=True)]
+
+
+def error_keys() -> list[Key]:
+    shades = {
+        decade: Inferno256[255 - 255 * decade // ERROR_DECADES]
+        for decade in range(0, ERROR_DECADES + 1, 4)
+    }
+    return [Key(f"1e-{d}" if d else "pixel error 1", shade, "area") for d, shade in shades.items()]
+
+
+def montage(frames: Sequence[Array], columns: int) -> Array:
+    """Equal pictures in rows, a pixel apart."""
+    padded = [np.pad(frame, (0, 1), constant_values=90) for frame in frames]
+    padded += [np.zeros_like(padded[0])] * (-len(frames) % columns)
+    return np.block([padded[i : i + columns] for i in range(0, len(padded), columns)])

@@ -1,0 +1,72 @@
+"""One look for all figures, and one colour for each method."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bokeh.models import MultiLine
+from bokeh.plotting import figure
+
+from solvers import INITIALIZERS, METHODS
+
+# Okabe and Ito's colour-blind-safe hues first, all of a middle lightness that shows on white and
+# on black. No eye can tell fifteen hues apart, so lines past the eighth are dashed as well.
+_PALETTE = (
+    *("#1B7FC4", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#8A8A8A", "#999933"),
+    *("#8470E0", "#CC6677", "#44AA99", "#A6761D", "#AA4499", "#6699CC", "#5C8A3A"),
+)
+_SOLID = 8
+NEUTRAL = "#8A8A8A"
+GOOD, BAD = _PALETTE[:2]
+
+Table = Callable[[], Iterable[tuple[object, ...]]]
+"""Gives rows of (series, x, y, value)."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend."""
+
+    label: str
+    colour: str
+    style: str = "solid"
+    """"solid", "dashed" or "area"."""
+    symbol: str = ""
+
+
+def nth_key(label: str, index: int) -> Key:
+    return Key(label, _PALETTE[index % len(_PALETTE)], "solid" if index < _SOLID else "dashed")
+
+
+def _key_in(registry: Mapping[str, Any], name: str) -> Key:
+    if name not in registry:  # a result saved by a later release
+        return Key(name, NEUTRAL)
+    return nth_key(registry[name].title, list(registry).index(name))
+
+
+def method_key(name: str) -> Key:
+    return _key_in(METHODS, name)
+
+
+def initializer_key(name: str) -> Key:
+    return _key_in(INITIALIZERS, name)
+
+
+class Plot:
+    """A Bokeh figure that fills its box, and the data behind it."""
+
+    def __init__(self, name: str, tools: str = "box_zoom,reset", **options: Any) -> None:
+        self.name, self.caption = name, ""
+        self.table: Table | None = None
+        self.figure = figure(name=name, tools=tools, sizing_mode="stretch_both", **options)
+        self.figure.stylesheets = [":host { width: 100%; height: 100%; }"]
+        self.figure.toolbar.update(logo=None, autohide=True)
+        self.figure.update(toolbar_inner=True, outline_line_color=None)
+        self._emphasis = 1.0
+
+    def emphasise(self, factor: float) -> None:
+        """Scales the widths of all curves."""
+        for glyph in self.figure.select(MultiLine):
+            if "curve" in glyph.tags:
+                glyph.line_width *= factor / self._emphasis
+        self._emphasis = factor

@@ -1,0 +1,96 @@
+"""Two small browser components, and the page's own style sheet."""
+
+import base64
+import re
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from markupsafe import escape
+from panel.custom import JSComponent
+
+from explorer.plots.theme import Key
+from explorer.samples import ASSETS, asset_text
+
+
+class Text(JSComponent):
+    """Markup with buttons. Unlike an HTML pane, it does not lay out every plot when it changes."""
+
+    content = param.String()
+
+    _esm = asset_text("web/text.js")
+    _stylesheets: ClassVar[list[str]] = [asset_text("web/text.css")]
+
+    def __init__(
+        self, content: str = "", on_action: Callable[[str], None] | None = None, **params: Any
+    ) -> None:
+        layout = {"margin": 0, "sizing_mode": "stretch_width"} | params
+        super().__init__(content=str(escape(content)), **layout)
+        self._on_action = on_action
+
+    def show(self, content: str) -> None:
+        """A plain string is escaped; only `Markup` is taken as HTML."""
+        self.content = str(escape(content))
+
+    def _handle_msg(self, data: Any) -> None:
+        if self._on_action:
+            with pn.io.hold():
+                self._on_action(str(data))
+
+
+class Bridge(JSComponent):
+    """Downloads and the clipboard."""
+
+    _esm = asset_text("web/bridge.js")
+    _stylesheets: ClassVar[list[str]] = Text._stylesheets
+
+    def __init__(self) -> None:
+        super().__init__(margin=0, width=0, height=0)
+
+    def save(self, name: str, data: bytes) -> None:
+        self._send_msg({"kind": "save", "name": file_name(name), "data": data})
+
+    def copy(self, title: str, remark: str, text: str = "", query: str = "") -> None:
+        message = {"title": title, "remark": remark, "text": text, "query": query}
+        self._send_msg({"kind": "copy", **message})
+
+    def photograph(self, title: str, keys: Sequence[Key], plots: Sequence[tuple[str, str]]) -> None:
+        """One picture of the plots, given as (model id, label), under their title and legend."""
+        legend = [[entry.label, entry.colour] for entry in keys]
+        message = {"name": file_name(f"{title}.png"), "title": title, "keys": legend}
+        self._send_msg({"kind": "photograph", "plots": [list(plot) for plot in plots], **message})
+
+
+def file_name(name: str) -> str:
+    """Letters, digits and hyphens before the extension, whatever a user's file was called."""
+    stem, _, extension = name.rpartition(".")
+    words = "-".join(re.findall(r"\w+", stem.lower()))
+    return f"{words[-80:] or 'download'}.{extension}"
+
+
+def data_url(asset: str, kind: str) -> str:
+    """Plain `panel serve` has no route to the assets, so they travel inside the page."""
+    return f"data:{kind};base64,{base64.b64encode((ASSETS / asset).read_bytes()).decode()}"
+
+
+@cache
+def font_face() -> str:
+    source = data_url("fonts/math.woff2", "font/woff2")
+    return f'@font-face {{ font-family: "Explorer Math"; src: url({source}); }}'
+
+
+def column(*children: Any, **params: Any) -> pn.Column:
+    return pn.Column(*children, **{"margin": 0, "sizing_mode": "stretch_width"} | params)
+
+
+def grid(*children: Any, columns: str, gap: str = "6px 16px", **params: Any) -> pn.Column:
+    """`columns` is a CSS grid template."""
+    styles = {"display": "grid", "grid-template-columns": columns, "gap": gap}
+    return column(*children, styles=styles | params.pop("styles", {}), **params)
+
+
+def wrapping(least: int) -> str:
+    """A template of as many equal columns as fit."""
+    return f"repeat(auto-fit, minmax(min({least}px, 100%), 1fr))"

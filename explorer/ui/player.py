@@ -1,0 +1,89 @@
+"""Play, pause, single step and a scrubber, over the passes that a run has kept."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel_material_ui as pmui
+
+from explorer.settings import Settings
+from explorer.ui import markup
+from explorer.ui.components import Text, grid
+from explorer.ui.runs import Session
+
+_TICK_SECONDS = 0.18
+
+
+class Player:
+    """Moves the setting `frame`, in which −1 follows the end of the run."""
+
+    def __init__(self, settings: Settings, session: Session) -> None:
+        self._settings, self._session = settings, session
+        self._stops: Sequence[int] = [0]
+        self._call_off: Callable[[], None] | None = None
+        self._syncing = False
+        self._buttons = Text(on_action=self._act, sizing_mode=None, align="center")
+        self._slider = pmui.IntSlider(
+            label="Pass", start=0, end=1, size="small", margin=0, sizing_mode="stretch_width"
+        )
+        self._slider.description = "Scrub through the run."
+        self._slider.param.watch(self._scrubbed, "value")
+        self.layout = grid(self._buttons, self._slider, columns="max-content 1fr", margin=(2, 0))
+        self._label()
+
+    def offer(self, stops: Sequence[int]) -> None:
+        """The passes that can be shown, in order."""
+        self._stops = stops or [0]
+        self._syncing = True
+        try:
+            self._slider.param.update(end=max(1, self._stops[-1]), value=self._position())
+        finally:
+            self._syncing = False
+
+    def pause(self) -> None:
+        if self._call_off:
+            self._call_off()
+        self._call_off = None
+        self._label()
+
+    def _position(self) -> int:
+        frame, last = self._settings.frame, self._stops[-1]
+        return last if frame < 0 else min(frame, last)
+
+    def _go(self, frame: int) -> None:
+        self._settings.frame = -1 if frame >= self._stops[-1] else frame
+
+    def _next(self) -> int:
+        return next((stop for stop in self._stops if stop > self._position()), 0)
+
+    def _scrubbed(self, event: Any) -> None:
+        if not self._syncing:
+            self.pause()
+            self._go(event.new)
+
+    def _act(self, action: str) -> None:
+        playing = self._call_off is not None
+        self.pause()
+        if action == "back":
+            self._go(max((stop for stop in self._stops if stop < self._position()), default=0))
+        elif action == "step":
+            self._go(self._next())
+        elif not playing:
+            self._call_off = lambda: None
+            self._tick()
+
+    def _tick(self) -> None:
+        if self._call_off is None:
+            return
+        self._go(self._next())
+        ended = self._settings.frame < 0
+        self._call_off = None if ended else self._session.call_later(_TICK_SECONDS, self._tick)
+        self._label()
+
+    def _label(self) -> None:
+        self._buttons.show(
+            markup.row(
+                markup.button("Pause" if self._call_off else "Play", "play", "strong"),
+                markup.button("Back", "back", hint="One kept pass back"),
+                markup.button("Step", "step", hint="One kept pass on"),
+            )
+        )

@@ -1,0 +1,209 @@
+"""Joins background work to a page: the newest request wins, and only its frames are drawn."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from functools import partial
+from threading import Lock
+from typing import Any, Generic
+
+import panel as pn
+from markupsafe import Markup
+from panel.io.state import set_curdoc
+
+from explorer.runner import Frame, Job, Report, Update, shared_pool
+from explorer.ui import markup
+from explorer.ui.components import Text
+
+_SILENCE_SECONDS = 0.4
+
+# The last frame of each piece of work at its default settings: a handful, and nobody's own.
+_default_frames: dict[Callable[..., Any], tuple[dict[str, Any], Any]] = {}
+
+
+class Session:
+    """The way back to one visitor's page from a worker's thread."""
+
+    def __init__(self) -> None:
+        document = pn.state.curdoc
+        self._document = document if document is not None and document.session_context else None
+        try:
+            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
+        except RuntimeError:
+            self._loop = None
+        self.after_drawing: Callable[[], None] = lambda: None
+
+    def call_soon(self, callback: Callable[[], None]) -> None:
+        if self._document is not None:
+            self._document.add_next_tick_callback(partial(self._call, callback))
+        elif self._loop is not None:
+            self._loop.call_soon_threadsafe(self._call, callback)
+        else:
+            callback()
+
+    def call_later(self, seconds: float, callback: Callable[[], None]) -> Callable[[], None]:
+        """Returns the way to call it off."""
+        if self._loop is None:
+            return lambda: None
+        return self._loop.call_later(seconds, self.call_soon, callback).cancel
+
+    def _call(self, callback: Callable[[], None]) -> None:
+        if self._document is None:
+            callback()
+            self.after_drawing()
+            return
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            callback()
+
+
+class Run(Generic[Frame]):
+    """One piece of a view's work, with its latest frame."""
+
+    def __init__(
+        self,
+        status: "StatusLine",
+        work: Callable[..., Iterator[Update[Frame]]],
+        draw: Callable[[Frame], None],
+        restartable: bool = True,
+    ) -> None:
+        self._status, self._work, self._draw = status, work, draw
+        self._restartable = restartable
+        self._inputs: dict[str, Any] | None = None
+        self._job: Job | None = None
+        self._mailbox: tuple[Job, Report] | None = None
+        self._lock = Lock()
+        self._memory, self._cacheable = 0, False
+        self._call_off: Callable[[], None] = lambda: None
+        self.frame: Frame | None = None
+        self.progress: float | None = None
+        """Set while long work goes on."""
+        self.error: str | None = None
+        self.stopped = False
+        status.runs.append(self)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def request(self, inputs: dict[str, Any], memory: int = 0, cacheable: bool = False) -> None:
+        """Runs work(**inputs) in place of the current run, unless that is the current run."""
+        if self._restartable and inputs == self._inputs:
+            return
+        self._inputs, self._memory, self._cacheable = inputs, memory, cacheable
+        known_inputs, known = _default_frames.get(self._work, (None, None))
+        if inputs == known_inputs:
+            self._end()
+            self._show(Report(known, finished=True))
+        else:
+            self.restart()
+
+    def restart(self) -> None:
+        assert self._inputs is not None
+        self._end()
+        self.error, self.stopped = None, False
+
+        def deliver(report: Report) -> None:
+            self._post(job, report)
+
+        self._job = job = Job(partial(self._work, **self._inputs), deliver, self._memory)
+        if not self._restartable:
+            self._inputs = None
+        self._call_off = self._status.session.call_later(_SILENCE_SECONDS, self._announce)
+        self._status.refresh()
+        shared_pool().submit(job)
+
+    def stop(self) -> None:
+        if self.busy:
+            self._end()
+            self.progress, self.stopped = None, self._restartable
+            if self.frame is not None and self._restartable:
+                self._draw(self.frame)
+
+    def clear(self) -> None:
+        """Ends the work and forgets it."""
+        self._end()
+        self._inputs = self.frame = self.progress = self.error = None
+        self.stopped = False
+
+    def _end(self) -> None:
+        self._call_off()
+        if self._job is not None:
+            shared_pool().cancel(self._job)
+            self._job = None
+
+    def _announce(self) -> None:
+        if self.busy and self.progress is None:
+            self.progress = 0.0
+            self._status.refresh()
+
+    def _post(self, job: Job, report: Report) -> None:
+        # A page that is slow to draw gets the newest frame only, and never holds up the work.
+        with self._lock:
+            if job is not self._job:
+                return
+            waiting = self._mailbox
+            if waiting and waiting[0] is job and report.frame is None:
+                report = Report(waiting[1].frame, report.progress, report.finished, report.error)
+            self._mailbox = job, report
+        if waiting is None:
+            self._status.session.call_soon(self._collect)
+
+    def _collect(self) -> None:
+        with self._lock:
+            posted, self._mailbox = self._mailbox, None
+        if posted and posted[0] is self._job:
+            self._show(posted[1])
+
+    def _show(self, report: Report) -> None:
+        self.error, self.stopped = report.error, False
+        if report.finished:
+            self._end()
+            self.progress = None
+        elif self.progress is not None:
+            self.progress = report.progress
+        if report.frame is not None:
+            self.frame = report.frame
+        if self.frame is not None and not report.error:
+            if report.finished and self._cacheable and self._inputs is not None:
+                _default_frames[self._work] = self._inputs, self.frame
+            frame = self.frame
+            if not self._restartable:
+                self.frame = None
+            self._draw(frame)
+        self._status.refresh()
+
+
+class StatusLine:
+    """Progress with Stop, and errors as sentences, for all the runs of a view."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.runs: list[Run[Any]] = []
+        self.text = Text(on_action=self._act)
+        self.remark = ""
+        """Shown while nothing runs."""
+
+    def _act(self, action: str) -> None:
+        for run in self.runs:
+            if action == "stop":
+                run.stop()
+            elif action == "again" and run.stopped:
+                run.restart()
+            elif action == "dismiss":
+                run.error = None
+        self.refresh()
+
+    def refresh(self) -> None:
+        shares = [run.progress for run in self.runs if run.progress is not None]
+        if shares:
+            bar = Markup('<progress aria-label="Progress" value="{:.2f}"></progress>')
+            parts = [bar.format(min(shares)), markup.button("Stop", "stop")]
+        elif any(run.stopped for run in self.runs):
+            parts = [markup.tag("span", "Stopped."), markup.button("Run again", "again")]
+        else:
+            parts = [markup.tag("small", self.remark)]
+        dismiss = markup.button("Dismiss", "dismiss", "quiet end")
+        errors = (
+            markup.box(markup.row(markup.tag("p", error, css="grow"), dismiss), kind="error")
+            for error in dict.fromkeys(run.error for run in self.runs if run.error)
+        )
+        self.text.show(markup.joined([*errors, markup.row(*parts, css="status")]))

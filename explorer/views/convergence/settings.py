@@ -1,0 +1,91 @@
+from typing import Any
+
+import numpy as np
+import param
+
+from explorer.settings import (
+    MODELS,
+    Settings,
+    choice,
+    frame_choice,
+    methods_choice,
+    noise_choice,
+    seed_choice,
+    span,
+    titles,
+)
+from explorer.views.races import OWN_START, Arguments, solve_arguments, start_choice
+from solvers import METHODS, NOISES
+from solvers.arrays import Array
+from solvers.declared import Model
+from solvers.experiments.tuning import RATIO
+
+MAP_SIDE = 17
+MAP_TOL = 1e-6
+
+
+def numeric_options(method: str) -> list[str]:
+    return [
+        k for k, option in METHODS[method].options().items() if isinstance(option, param.Number)
+    ]
+
+
+_AXES = {name: name for method in METHODS for name in [*numeric_options(method), RATIO]}
+
+
+class ConvergenceSettings(Settings):
+    tunables = METHODS | NOISES
+
+    methods = methods_choice(["rwf", "wf", "irwf", "raf"])
+    model = choice("Measurements", MODELS, "For diffraction, m/n is the number of masks.")
+    n = param.Integer(100, bounds=(10, 2000), step=10, label="Unknowns n", doc="Length of x.")
+    ratio = param.Number(
+        6.0, bounds=(1, 12), step=0.1, label="Measurements m/n", doc="Fewer make it harder."
+    )
+    start = start_choice(OWN_START)
+    focus = choice("Method to tune", titles(METHODS), "Whose rule, parameters and inside show.")
+    detail = choice(
+        "Beside the race",
+        {"A look inside the run": "weights", "A tuning map": "map"},
+        "Both are about the method being tuned.",
+    )
+    map_x = choice("Map across", _AXES, "The parameter along the map's width.", "step")
+    map_y = choice("Map up", _AXES, "The parameter along the map's height.", "beta")
+    noise = noise_choice()
+    seed = seed_choice()
+    y = choice("Show", {"Error": "error", "Residual": "residual"}, "Only error needs the truth.")
+    x = choice("Against", {"Passes": "passes", "Seconds": "seconds"}, "A pass uses all rows once.")
+    max_passes = param.Integer(
+        400, bounds=(10, 5000), step=10, label="Most passes", doc="When to give up."
+    )
+    tol = param.Number(
+        1e-12,
+        bounds=(1e-15, 1e-3),
+        label="Tolerance",
+        doc="The residual that counts as converged.",
+        metadata={"log": True},
+    )
+    frame = frame_choice()
+
+    def problem(self) -> dict[str, Any]:
+        return self.pick("model", "n", "ratio", "seed") | self.noise_arguments()
+
+    def arguments(self) -> Arguments:
+        return solve_arguments(self, **self.pick("max_passes", "tol", "seed"))
+
+    def map_keys(self) -> list[str]:
+        """The settings on the map's two axes: the chosen ones if the method has them."""
+        offered = [*numeric_options(self.focused()), RATIO]
+        x = self.map_x if self.map_x in offered else offered[0]
+        others = [name for name in offered if name != x]
+        names = [x, self.map_y if self.map_y in others else others[0]] if others else []
+        return [name if name == RATIO else f"{self.focused()}.{name}" for name in names]
+
+    def map_values(self, key: str) -> Array:
+        declared = self.declaration(key)
+        low, high = span(declared)
+        spacing = np.geomspace if (declared.metadata or {}).get("log") else np.linspace
+        first = low or isinstance(declared, param.Integer)
+        values = np.array([float(f"{v:.3g}") for v in spacing(first, high, MAP_SIDE)])
+        whole = isinstance(declared, param.Integer) or (key == RATIO and self.model == Model.CDP)
+        return np.unique(values.round().astype(int)) if whole else values

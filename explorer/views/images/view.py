@@ -1,0 +1,201 @@
+from typing import Any
+
+from explorer.plots.curves import Curves
+from explorer.plots.pictures import Picture, error_keys, unit_ranges
+from explorer.plots.theme import method_key
+from explorer.samples import SAMPLES
+from explorer.ui import markup
+from explorer.ui.cards import Captioned, framed
+from explorer.ui.components import column, grid
+from explorer.ui.controls import Control, Fixed, Fold, Item, Options
+from explorer.ui.player import Player
+from explorer.ui.uploads import Upload, upload_button
+from explorer.views import scripts
+from explorer.views.base import View
+from explorer.views.images import work
+from explorer.views.images.panels import MethodPanel, SwapCard
+from explorer.views.images.settings import PICTURES, UPLOAD, ImageSettings
+from explorer.views.races import stops_of
+from solvers.files.images import encode_png
+from solvers.files.results import encode_result
+
+
+class ImagesView(View):
+    slug, title, settings_type = "images", "Images", ImageSettings
+
+    def figures(self) -> list[Any]:
+        self._recovery = self.run(work.recover, self._draw)
+        self._arrival = self.run(work.receive, self._adopt, restartable=False)
+        self._swapping = self.run(work.swap, lambda swap: self._swap and self._swap.show(swap))
+        self._upload_shape: tuple[int, ...] = ()
+        self._ranges = unit_ranges()
+        self._original = Captioned(Picture("original", self._ranges))
+        self._mask, self._pattern = Captioned(Picture("mask")), Captioned(Picture("pattern"))
+        small = grid(
+            self._mask.layout,
+            self._pattern.layout,
+            columns="1fr 1fr",
+            gap="8px",
+            margin=(6, 0, 0, 0),
+        )
+        self._panels: list[MethodPanel] = []
+        self._row = grid(column(self._original.layout, small), columns="none", gap="14px")
+        self._player = Player(self.settings, self.session)
+        plots = [tile.plot for tile in (self._original, self._mask, self._pattern)]
+        self._pictures = self.card("Recovery", [self._row, self._player.layout], plots)
+        self._pictures.label(error_keys())
+        self._curves = Curves("traces", "passes", "relative error", log=True)
+        self._traces = self.card(
+            "Error by pass", [framed(self._curves, height="max(200px, 24vh)")], [self._curves]
+        )
+        self._swap: SwapCard | None = None
+        self._stage = column(self._pictures.layout, self._traces.layout)
+        self._page = column(self._stage)
+        return [self._page]
+
+    def controls(self) -> list[Item]:
+        s = self.settings
+
+        def recovering() -> bool:
+            return bool(s.swap == "none")
+
+        def offered() -> dict[str, str]:
+            return PICTURES | ({"Your upload": UPLOAD} if self.upload else {})
+
+        hint = "PNG, JPEG, TIFF, BMP, WebP or GIF."
+        upload = upload_button(
+            "Upload a picture", hint, lambda u: self._arrival.request({"upload": u})
+        )
+        masks = (
+            Control(s, "mask_kind"),
+            Control(s, "noise"),
+            Options(s, lambda: s.noise),
+            Control(s, "seed"),
+        )
+        return [
+            Control(s, "sample", offered=offered, shown=self._picture_name),
+            Fixed(upload),
+            Control(s, "size"),
+            *(Control(s, key, recovering) for key in ("methods", "masks", "constraint")),
+            Fold("Masks and noise", *masks, when=recovering),
+            self.parameters(Control(s, "start"), Control(s, "max_passes"), when=recovering),
+            Fold("Why phase matters", Control(s, "swap")),
+        ]
+
+    def _picture_name(self) -> str:
+        """A link may ask for an upload that this visitor does not have."""
+        missing = self.settings.sample == UPLOAD and self.upload is None
+        return str(ImageSettings.param.sample.default if missing else self.settings.sample)
+
+    def shows_upload(self) -> bool:
+        return self._picture_name() == UPLOAD
+
+    def _adopt(self, received: tuple[Upload, tuple[int, ...]]) -> None:
+        self.upload, self._upload_shape = received
+        self.settings.sample = UPLOAD
+        self.refresh()
+
+    def update(self) -> None:
+        s = self.settings
+        source = self.upload if self.shows_upload() else self._picture_name()
+        self._stage.visible = s.swap == "none"
+        if s.swap != "none" and self._swap is None:
+            self._swap = SwapCard(self)
+            self._page.append(self._swap.layout)
+        if self._swap:
+            self._swap.layout.visible = s.swap != "none"
+        if s.swap != "none":
+            tex = r"\mathcal{F}^{-1} (|\mathcal{F} x| \cdot \mathrm{ph}(\mathcal{F} y))"
+            self.explain(
+                "Each hybrid has one picture's Fourier magnitudes and the other's phases.",
+                markup.formula(tex),
+            )
+            self._recovery.clear()
+            self.status.remark = ""
+            self.request(self._swapping, source=source, other=s.swap, size=s.size)
+            return
+        self._swapping.clear()
+        self.explain(
+            "The camera sees only the speckle pattern behind each mask, yet the picture comes back. "
+            "Remove masks until it does not; drag a box to zoom.",
+            markup.formula(r"b_l = |\mathrm{FFT}(d_l \odot x)|"),
+            self.rule(s.focused()),
+        )
+        memory = work.memory_of(self._planned_shape(), s.masks, len(s.methods))[0]
+        inputs = {"problem": s.problem(), "arguments": s.arguments()}
+        self.request(self._recovery, memory, source=source, size=s.size, **inputs)
+        if self._recovery.frame and not self._recovery.busy and not self._recovery.error:
+            self._draw(self._recovery.frame)
+
+    def _planned_shape(self) -> tuple[int, ...]:
+        """No less than the working picture will be."""
+        if not self.shows_upload():
+            return (*[min(self.settings.size, 640)] * 2, 3)
+        height, width, *channels = self._upload_shape
+        factor = self.settings.size / max(height, width)
+        return (round(height * factor), round(width * factor), *channels)
+
+    def _draw(self, recovery: work.Recovery) -> None:
+        s, scene, running = self.settings, recovery.scene, self._recovery.busy
+        size = f"{scene.shape[1]} × {scene.shape[0]}"
+        self._original.show(scene.original, f"Original, {size}")
+        self._mask.show(scene.mask, "", "Mask (corner)")
+        self._pattern.show(scene.pattern, "", "Its pattern")
+        name = self._picture_name()
+        credit = self.upload.name if self.upload and name == UPLOAD else SAMPLES[name]["credit"]
+        self.status.remark = " ".join([f"Picture: {credit}.", *scene.notes])
+        while len(self._panels) < len(s.methods):
+            self._panels.append(MethodPanel(len(self._panels), self._ranges, self._save))
+            self._row.append(self._panels[-1].layout)
+        # No wider than lets the pictures and their figures stay above the fold.
+        widest = f"max(150px, (100vh - 370px) * {scene.shape[1] / scene.shape[0] / 1.4:.3f})"
+        columns = f"repeat({len(s.methods) + 1}, minmax(0, {widest}))"
+        self._row.styles = self._row.styles | {"grid-template-columns": columns}
+        lanes = {lane.method: lane for lane in recovery.lanes}
+        del self._pictures.plots[3:]
+        for index, panel in enumerate(self._panels):
+            panel.layout.visible = index < len(s.methods)
+            if panel.layout.visible:
+                panel.show(s.methods[index], lanes.get(s.methods[index]), scene, s.frame, running)
+                self._pictures.plots += [panel.picture, panel.errors]
+        self._curves.show([lane.curve("error") for lane in recovery.lanes])
+        self._curves.mark({} if s.frame < 0 else {"shown": s.frame})
+        self._traces.label(map(method_key, s.methods))
+        if not running:
+            self._player.offer(stops_of(recovery.lanes))
+
+    def _save(self, index: int, kind: str) -> None:
+        s, recovery = self.settings, self._recovery.frame
+        if recovery is None or index >= len(recovery.lanes):
+            return
+        lane, picture = recovery.lanes[index], {"size": s.size, **s.problem()}
+        source = self.upload.name if self.upload and self.shows_upload() else self._picture_name()
+
+        def encode() -> bytes:
+            result = lane.result().noting(picture=source, **picture)
+            return encode_png(result.estimate.real) if kind == "PNG" else encode_result(result)
+
+        extension = "png" if kind == "PNG" else "npz"
+        self.download(
+            lambda: (f"{source.rpartition('.')[0] or source} {lane.method}.{extension}", encode)
+        )
+
+    def script(self) -> str:
+        s = self.settings
+        own = self.upload and self.shows_upload()
+        path = (
+            repr(self.upload.name)
+            if self.upload and own
+            else f"sample_path({self._picture_name()!r})"
+        )
+        picture = scripts.call(
+            "pr.load_image", path, longest=s.size, **({"stretch": True} if own else {})
+        )
+        lines = [
+            "from explorer import sample_path",
+            scripts.HEADER,
+            f"picture = {picture}",
+            f"problems = {scripts.call('pr.picture_problems', 'picture', **s.problem())}",
+            *scripts.race_lines("pr.recover_picture", "problems", s.arguments(), "errors"),
+        ]
+        return "\n".join([*lines, ""])

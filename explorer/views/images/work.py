@@ -1,0 +1,122 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+
+from explorer.plots.pictures import ERROR_DECADES, log_levels, phase_colours, stride_for
+from explorer.runner import Update
+from explorer.samples import sample_path
+from explorer.ui.uploads import Upload
+from explorer.views.races import Arguments, Lane, race
+from solvers import limits, pictures
+from solvers.arrays import Array
+from solvers.files.images import Picture, as_bytes, read_picture, resized
+from solvers.metrics import psnr
+
+HISTORY_SIDE = 256
+SCREEN_SIDE = 1024
+_PATTERN_DECADES = 2.5
+_MASK_CORNER = 32
+# Past this, methods run one after another instead of side by side.
+_SIDE_BY_SIDE_BYTES = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What is measured."""
+
+    original: Array
+    mask: Array
+    pattern: Array
+    shape: tuple[int, ...]
+    psnr_at_unit_error: float
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Recovery:
+    scene: Scene
+    lanes: list[Lane]
+
+
+@lru_cache(8)
+def _sample(name: str, size: int) -> Picture:
+    return Picture(read_picture(sample_path(name), size).pixels, ())
+
+
+def _read(source: str | Upload, size: int) -> Picture:
+    if isinstance(source, Upload):
+        return read_picture(source.content, size, stretch=True)
+    return _sample(source, size)
+
+
+def receive(upload: Upload) -> Iterator[Update[tuple[Upload, tuple[int, ...]]]]:
+    """Reads it once, so that a bad file never takes the place of a good one."""
+    pixels = read_picture(upload.content, 64).pixels
+    if not pixels.any():
+        raise ValueError("the picture is all black, so its patterns hold nothing to recover")
+    yield Update(lambda: (upload, pixels.shape))
+
+
+def memory_of(shape: tuple[int, ...], masks: int, methods: int) -> tuple[int, bool]:
+    """The bytes to plan for, and whether the methods run side by side."""
+    pixels, channels = shape[0] * shape[1], shape[2] if len(shape) > 2 else 1
+    together = limits.diffraction_bytes(pixels, masks, channels * methods)
+    if together <= _SIDE_BY_SIDE_BYTES:
+        return together, True
+    return limits.diffraction_bytes(pixels, masks, channels), False
+
+
+def _snapshot(state: pictures.PictureState) -> tuple[Array, Array]:
+    stride = stride_for(state.problems[0].shape, SCREEN_SIDE if state.status else HISTORY_SIDE)
+    picture, errors = state.preview(stride)
+    return as_bytes(picture), log_levels(errors, 1, ERROR_DECADES)
+
+
+def recover(
+    source: str | Upload, size: int, problem: dict[str, Any], arguments: Arguments
+) -> Iterator[Update[Recovery]]:
+    picture = _read(source, size)
+    pixels = picture.pixels
+    problems = pictures.picture_problems(pixels, **problem)
+    cut = np.s_[:: stride_for(pixels.shape, SCREEN_SIDE), :: stride_for(pixels.shape, SCREEN_SIDE)]
+    pattern = pictures.diffraction_pattern(problems[0])[cut]
+    corner = tuple(
+        slice(max(1, side * _MASK_CORNER // max(*pixels.shape[:2], _MASK_CORNER)))
+        for side in pixels.shape[:2]
+    )
+    scene = Scene(
+        as_bytes(pixels[cut]),
+        phase_colours(problems[0].operator.masks[0][corner], shaded=True),
+        log_levels(pattern, pattern.max(), _PATTERN_DECADES),
+        pixels.shape,
+        psnr(1, pixels),
+        picture.notes,
+    )
+    yield Update(partial(Recovery, scene, []), 0, urgent=True)
+    runs = {m: pictures.iterate_picture(problems, m, **given) for m, given in arguments.items()}
+    together = memory_of(pixels.shape, problem["masks"], len(runs))[1]
+    for update in race(runs, _snapshot, per_doubling=6, together=together):
+        yield Update(lambda lanes=update.frame: Recovery(scene, lanes()), update.progress)  # type: ignore[misc]
+
+
+@dataclass(frozen=True)
+class Swap:
+    pictures: list[Array]
+    """The first, the second, the first's magnitudes with the second's phases, and the reverse."""
+    likeness: list[tuple[float, float]]
+    """Of each hybrid, to the owner of its magnitudes and to the owner of its phases."""
+
+
+def swap(source: str | Upload, other: str, size: int) -> Iterator[Update[Swap]]:
+    first = pictures.grey(_read(source, min(size, SCREEN_SIDE)).pixels)
+    second = resized(pictures.grey(_sample(other, SCREEN_SIDE).pixels), first.shape)
+    hybrids = pictures.swap_phases(first, second)
+    owners = ((first, second), (second, first))
+    likeness = [
+        (pictures.likeness(hybrid, magnitudes), pictures.likeness(hybrid, phases))
+        for hybrid, (magnitudes, phases) in zip(hybrids, owners, strict=True)
+    ]
+    yield Update(partial(Swap, [as_bytes(p) for p in (first, second, *hybrids)], likeness))

@@ -1,0 +1,49 @@
+from typing import Any
+
+import param
+
+from explorer.samples import SAMPLES
+from explorer.settings import MODELS, Settings, choice, seed_choice, titles
+from solvers import INITIALIZERS
+from solvers.initializers import Eigenvector
+
+WEIGHTED = {name: kind for name, kind in INITIALIZERS.items() if issubclass(kind, Eigenvector)}
+SHARED_OPTIONS = tuple(Eigenvector.options())
+
+
+class InitializationSettings(Settings):
+    tunables = INITIALIZERS
+
+    focus = choice(
+        "Initializer to tune", titles(WEIGHTED), "Whose sliders and formula show.", "reshaped"
+    )
+    model = choice("Measurements", MODELS, "For diffraction, m/n is the number of masks.")
+    n = param.Integer(100, bounds=(20, 500), step=10, label="Unknowns n", doc="Length of x.")
+    ratio = param.Number(
+        6.0, bounds=(1, 12), step=0.5, label="Measurements m/n", doc="Also the picture's masks."
+    )
+    trials = param.Integer(6, bounds=(1, 50), label="Trials", doc="Problems behind each point.")
+    eigensolver = choice(
+        "Eigenvector by",
+        {"Lanczos": "lanczos", "Power iteration": "power"},
+        Eigenvector.param.eigensolver.doc,
+    )
+    iterations = param.Integer(50, bounds=(1, 200), label="Power iterations", doc="How many.")
+    sample = choice(
+        "Picture", {v["title"]: k for k, v in SAMPLES.items()}, "Shown in grey.", "cameraman"
+    )
+    seed = seed_choice()
+
+    @classmethod
+    def declaration(cls, key: str) -> param.Parameter:
+        if "." in key and key.rpartition(".")[2] in SHARED_OPTIONS:
+            raise ValueError(f"{key.rpartition('.')[2]} is set for all initializers at once")
+        return super().declaration(key)
+
+    def recipes(self) -> dict[str, tuple[tuple[str, Any], ...]]:
+        """Each initializer's options, in a form that can key a cache."""
+        shared = self.pick("eigensolver", "iterations")
+        return {
+            name: tuple((self.tuned(name) | (shared if name in WEIGHTED else {})).items())
+            for name in INITIALIZERS
+        }

@@ -1,0 +1,123 @@
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from explorer.plots.pictures import log_levels, montage, stride_for
+from explorer.runner import Update
+from explorer.ui.uploads import Upload
+from explorer.views.races import Arguments, Lane, race
+from solvers import Problem, Result, iterate, limits, load_result
+from solvers.arrays import Array
+from solvers.declared import Model
+from solvers.files.problems import Ambiguous, example_file, read_measurements
+from solvers.files.results import is_result
+from solvers.inspection import assess
+from solvers.pictures import diffraction_pattern
+
+_MOST_FRAMES = 25
+_FRAME_SIDE = 128
+_DECADES = 2.0
+
+
+@cache
+def example() -> Upload:
+    return Upload("example-focus-stack.npz", example_file())
+
+
+@dataclass(frozen=True)
+class Arrival:
+    upload: Upload
+    memory: int = 0
+    question: Ambiguous | None = None
+
+
+def receive(upload: Upload, reading: dict[str, Any]) -> Iterator[Update[Arrival]]:
+    """Reads it once, so that a bad file never takes the place of a good one."""
+    arrival = Arrival(upload)
+    try:
+        if is_result(upload.content):
+            load_result(upload.content)
+        else:
+            system = read_measurements(upload.content, **reading).problem.system
+            rows = len(system.magnitudes)
+            masked = system.model == Model.CDP
+            memory = (
+                limits.diffraction_bytes(system.m // rows, rows) if masked else 16 * rows * system.n
+            )
+            arrival = Arrival(upload, min(memory, int(limits.memory_bytes())))
+    except Ambiguous as question:
+        arrival = Arrival(upload, question=question.with_traceback(None))
+    yield Update(lambda: arrival)
+
+
+@dataclass(frozen=True)
+class Findings:
+    description: str
+    model: Model | None
+    frames: Array | None
+    """A picture of them, or the magnitudes themselves if they are no pictures."""
+    lanes: list[Lane]
+    best: Result | None = None
+    verdict: str = ""
+
+
+def _frames(problem: Problem) -> Array:
+    if problem.magnitudes.ndim < 3:
+        return problem.magnitudes.ravel()[:2000].copy()
+    count, stride = (
+        min(len(problem.magnitudes), _MOST_FRAMES),
+        stride_for(problem.shape, _FRAME_SIDE),
+    )
+    frames = [diffraction_pattern(problem, index)[::stride, ::stride] for index in range(count)]
+    top = max(frame.max() for frame in frames)
+    return montage(
+        [log_levels(frame, top, _DECADES) for frame in frames], math.isqrt(count - 1) + 1
+    )
+
+
+def _reopened(upload: Upload) -> Findings:
+    result = load_result(upload.content)
+    errors = np.empty(0) if result.errors is None else result.errors
+    lane = Lane(
+        result.method, result.residuals, errors, np.array([result.seconds]), result.status,
+        result.route, {}, lambda: result,
+    )  # fmt: skip
+    settings = ", ".join(f"{key} = {value}" for key, value in result.settings.items())
+    verdict = f"It holds no measurements, so it cannot be run again. Its settings: {settings}."
+    return Findings(f"{upload.name}: a saved result.", None, None, [lane], result, verdict)
+
+
+def recover(
+    upload: Upload | None, reading: dict[str, Any], arguments: Arguments
+) -> Iterator[Update[Findings]]:
+    upload = upload or example()
+    if is_result(upload.content):
+        yield Update(partial(_reopened, upload))
+        return
+    measurements = read_measurements(upload.content, **reading)
+    problem = measurements.problem
+    kind = (
+        f"{len(problem.magnitudes)} masks"
+        if problem.model == Model.CDP
+        else f"{problem.magnitudes.size} rows"
+    )
+    summary = f"{upload.name}: {' × '.join(map(str, problem.shape))} unknowns, {kind}."
+    known = Findings(" ".join([summary, *measurements.notes]), problem.model, _frames(problem), [])
+    yield Update(partial(replace, known), 0, urgent=True)
+
+    def findings(update: Update[list[Lane]]) -> Findings:
+        lanes = update.frame()
+        if not lanes:
+            return known
+        best = min(lanes, key=lambda lane: lane.residuals[-1])
+        result = best.result().noting(file=upload.name, **reading)
+        verdict = assess(problem, result) if best.status else ""
+        return replace(known, lanes=lanes, best=result, verdict=verdict)
+
+    runs = {method: iterate(problem, method, **given) for method, given in arguments.items()}
+    for update in race(runs, together=problem.magnitudes.size < 10**6):
+        yield Update(partial(findings, update), update.progress)

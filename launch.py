@@ -1,0 +1,5 @@
+"""The entry for `panel serve launch.py`."""
+
+from explorer import create_app
+
+create_app().servable()
