@@ -9,8 +9,8 @@ import panel_material_ui as pmui
 from explorer.lessons import LESSONS
 from explorer.links import read_query, write_query
 from explorer.teaching import Teacher
-from explorer.ui.components import Bridge, column, data_url, font_face
-from explorer.ui.runs import Session
+from explorer.ui.components import column, data_url, font_face
+from explorer.ui.session import Session
 from explorer.views import VIEWS, View
 from solvers import checks
 
@@ -31,7 +31,8 @@ _HEADER = {"variant": "text", "margin": (0, 2), "sx": {"color": "#fff", "fontSiz
 
 class App:
     def __init__(self) -> None:
-        self._session, self._bridge = Session(), Bridge()
+        self._session = Session()
+        self._bridge = self._session.bridge
         self._views: dict[str, View] = {}
         self._sidebar, self._stage = column(margin=(10, 16)), column()
         self._teacher = Teacher(self._show, self._make_room)
@@ -118,7 +119,7 @@ class App:
         settings = known.settings if known else VIEWS[slug].settings_type()
         faults = [] if values is None else settings.apply(values, reset=True)
         if known is None:
-            self._views[slug] = VIEWS[slug](settings, self._session, self._bridge)
+            self._views[slug] = VIEWS[slug](settings, self._session)
             self._sidebar.append(self.view.sidebar)
             self._stage.append(self.view.main)
             self.view.emphasise(_PRESENTING if self._presenting else 1)
@@ -169,6 +170,7 @@ class App:
                 view.emphasise(factor)
 
     def _close(self, context: Any) -> None:
+        self._session.close()
         for view in self._views.values():
             view.close()
 
@@ -178,4 +180,4 @@ def standalone(tab: str, values: Mapping[str, Any]) -> View:
     settings, session = kind.settings_type(), Session()
     if faults := settings.apply(values):
         raise ValueError("; ".join(faults))
-    return kind(settings, session, Bridge())
+    return kind(settings, session)

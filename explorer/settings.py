@@ -42,9 +42,9 @@ def seed_choice() -> param.Integer:
     return param.Integer(0, bounds=(0, 999_999), label="Seed", doc=doc, metadata={"typed": True})
 
 
-def frame_choice() -> param.Integer:
+def frame_choice(default: int = -1) -> param.Integer:
     return param.Integer(
-        -1, bounds=(-1, 10**4), label="Pass", doc="The pass shown; −1 is the last."
+        default, bounds=(-1, 10**4), label="Pass", doc="The pass shown; −1 is the last."
     )
 
 

@@ -30,7 +30,8 @@ class Teacher:
 
     def warn(self, faults: Sequence[str]) -> None:
         more = [f"and {len(faults) - _MOST_FAULTS} more"] if len(faults) > _MOST_FAULTS else []
-        said = f"Part of this link fell back to the default: {'; '.join([*faults[:_MOST_FAULTS], *more])}."
+        listed = "; ".join([*faults[:_MOST_FAULTS], *more])
+        said = f"Part of this link fell back to the default: {listed}."
         self.text.show(
             markup.box(markup.row(markup.tag("p", said, css="grow"), _CLOSE), kind="notice")
         )

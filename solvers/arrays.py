@@ -12,9 +12,18 @@ Array = NDArray[Any]
 SAFE_ENERGY = (1e-200, 1e200)
 
 
+def inner(first: Array, second: Array) -> Any:
+    """Σ conj(first)·second: a float, or a complex number."""
+    return np.vdot(first, second).item()
+
+
 def energy(values: Array) -> float:
     """The sum of squared moduli."""
-    return float(np.vdot(values, values).real)
+    return float(inner(values, values).real)
+
+
+def is_sparse(matrix: Any) -> bool:
+    return hasattr(matrix, "tocsr")
 
 
 def norm(values: Array) -> float:

@@ -52,6 +52,10 @@ class Eigenvector(Initializer):
     def weights(self, system: System) -> Array:
         raise NotImplementedError
 
+    def profile(self, system: System) -> Array:
+        """The weights as a function of b alone, for drawing."""
+        return self.weights(system)
+
     def power_iterates(self, system: System, rng: np.random.Generator) -> Iterator[Array]:
         return eigen.power_iterates(system, self.weights(system), system.random_signal(rng))
 
@@ -141,8 +145,13 @@ class Orthogonal(Eigenvector):
     def weights(self, system: System) -> Array:
         energies = system.operator.row_energies()
         cosines = ratio(system.magnitudes, np.sqrt(energies))
-        kept = _largest(cosines, math.ceil(round(self.fraction * system.m, 6)))
-        return ratio(kept * 1.0, energies)
+        return ratio(self._votes(cosines), energies)
+
+    def profile(self, system: System) -> Array:
+        return self._votes(system.magnitudes)
+
+    def _votes(self, values: Array) -> Array:
+        return 1.0 * _largest(values, math.ceil(round(self.fraction * values.size, 6)))
 
 
 class Weighted(Eigenvector):

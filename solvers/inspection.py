@@ -46,7 +46,8 @@ def weigh(problem: Problem, method: str, estimate: Array, **options: Any) -> Wei
 def assess(problem: Problem, result: Result) -> str:
     """How far to trust a result without the truth, in words."""
     system, residual = problem.system, float(result.residuals[-1])
-    counts = f"{system.m:,} measurements for {system.n:,} {'real' if system.real else 'complex'} unknowns"
+    field = "real" if system.real else "complex"
+    counts = f"{system.m:,} measurements for {system.n:,} {field} unknowns"
     if system.scale == 0:
         return "Every magnitude is zero, so the estimate is the zero signal."
     if result.status == Status.DIVERGED:

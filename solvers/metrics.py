@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
-from solvers.arrays import Array, norm
+from solvers.arrays import Array, inner, norm
 
 
 def align(estimate: Array, reference: Array) -> Array:
     """The estimate turned by the global phase (a sign, if real) that best fits the reference."""
-    overlap = np.vdot(estimate, reference)
+    overlap = inner(estimate, reference)
     if not 1e-200 < abs(overlap) < 1e200:
-        overlap = np.vdot(estimate / (norm(estimate) or 1), reference / (norm(reference) or 1))
+        overlap = inner(estimate / (norm(estimate) or 1), reference / (norm(reference) or 1))
     return estimate * (overlap / abs(overlap) if overlap else overlap + 1)
 
 

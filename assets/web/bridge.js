@@ -80,6 +80,7 @@ export function render({model}) {
   }
 
   model.on("msg:custom", (message) => {
+    if (message.kind === "ping") requestAnimationFrame(() => model.send_msg("painted"))
     if (message.kind === "copy") copy(message)
     if (message.kind === "save") save(message.name, new Blob([message.data]))
     if (message.kind === "photograph") photograph(message, getComputedStyle(dialog))

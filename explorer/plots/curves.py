@@ -39,13 +39,12 @@ class Curves(Plot):
         log_x: bool = False,
     ) -> None:
         x_type, y_type = ("log" if logarithmic else "linear" for logarithmic in (log_x, log))
-        super().__init__(name, x_axis_type=x_type, y_axis_type=y_type, min_border_left=62)
+        ranges = {"x_range": Range1d(1, 10), "y_range": Range1d(*y_range or (0.1, 1))}
+        super().__init__(name, x_axis_type=x_type, y_axis_type=y_type, min_border_left=62, **ranges)
+        self._log_x, self._fixed_y = log_x, y_range is not None
         self._log, self._dots = log, dots
         figure = self.figure
         self.name_axes(x_label, y_label)
-        figure.x_range.range_padding = 0.04
-        if y_range:
-            figure.y_range = Range1d(*y_range)
         self._areas = ColumnDataSource({"xs": [], "ys": [], "colour": [], "alpha": []})
         figure.patches(
             "xs", "ys", fill_color="colour", fill_alpha="alpha", line_color=None, source=self._areas
@@ -53,7 +52,7 @@ class Curves(Plot):
         self._marks = ColumnDataSource({"x": [], "label": []}, name=f"{name} marks")
         figure.vspan(x="x", source=self._marks, line_color=NEUTRAL, line_dash="dashed")
         self._lines = ColumnDataSource(self._columns([]), name=f"{name} lines")
-        lines = figure.multi_line(
+        self.lines = lines = figure.multi_line(
             "xs", "ys", color="colour", alpha="alpha", line_dash="dash", source=self._lines
         )
         lines.glyph.update(line_width=2.4, line_join="round", tags=["curve"])
@@ -107,6 +106,11 @@ class Curves(Plot):
                 "y": [y for curve in curves for y in self._drawn(curve.y)],
                 "colour": [curve.key.colour for curve in curves for _ in curve.x],
             }
+        if curves:
+            _cover(self.figure.x_range, np.concatenate([c.x for c in curves]), self._log_x)
+        if curves and not self._fixed_y:
+            heights = [part for curve in curves for part in (curve.y, *(curve.band or ()))]
+            _cover(self.figure.y_range, self._drawn(np.concatenate(heights)), self._log)
         self.table = lambda: _rows(curves)
 
     def _drawn(self, values: Array) -> Array:
@@ -122,6 +126,21 @@ class Curves(Plot):
             "dash": [curve.key.style for curve in curves],
             "alpha": [0.3 if curve.faint else 1.0 for curve in curves],
         }
+
+
+def _cover(limits: Range1d, values: Array, log: bool) -> None:
+    """Ends in round numbers, so that a streaming curve seldom moves the axes."""
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return
+    low, high = (float(np.log10(v) if log else v) for v in (values.min(), values.max()))
+    width = high - low or 1
+    unit = 10.0 ** np.floor(np.log10(width / 2))
+    ends = np.array([np.floor(low / unit), np.ceil(high / unit)]) * unit
+    ends += np.array([-0.02, 0.02]) * (np.ptp(ends) or 1)
+    start, end = (10**ends if log else ends).tolist()
+    if (limits.reset_start, limits.reset_end) != (start, end):
+        limits.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
 def _replace(source: ColumnDataSource, data: dict[str, list[object]]) -> None:

@@ -9,7 +9,7 @@ from bokeh.palettes import Inferno256
 
 from explorer.plots.theme import Key, Plot
 from solvers.arrays import Array
-from solvers.files.images import as_bytes
+from solvers.files.images import as_bytes, bright_level
 
 GREYS = tuple(f"#{level:02x}{level:02x}{level:02x}" for level in range(256))
 ERROR_DECADES = 12
@@ -53,9 +53,8 @@ class Picture(Plot):
         if pixels is self._shown[0] and stride == self._shown[1]:
             return
         self._shown = pixels, stride
-        used = None if pixels is None else self._levels if pixels.ndim == 2 else self._colours
-        for source in (self._levels, self._colours):
-            if source is used and pixels is not None:
+        for source, axes in ((self._levels, 2), (self._colours, 3)):
+            if pixels is not None and pixels.ndim == axes:
                 source.data = {"image": [_packed(pixels[::stride, ::stride])]}
             elif source.data["image"]:
                 source.data = {"image": []}
@@ -86,11 +85,6 @@ def log_levels(values: Array, top: float, decades: float) -> Array:
 
 def error_picture(name: str, ranges: tuple[Range1d, Range1d]) -> Picture:
     return Picture(name, ranges, Inferno256)
-
-
-def bright_level(magnitudes: Array) -> float:
-    """Near the top, so that one hot pixel does not darken the rest."""
-    return float(np.percentile(magnitudes, 99.5) or magnitudes.max() or 1)
 
 
 @cache

@@ -65,10 +65,12 @@ def relief(values: Array, extent: float, endings: Array | None = None) -> Relief
 class Handles:
     """The points that can be dragged, in the order of `HANDLES`, shared by all panels."""
 
-    def __init__(self, extent: float, moved: Callable[[int, float, float], None]) -> None:
+    def __init__(
+        self, extent: float, moved: Callable[[int, float, float], None] = lambda *drag: None
+    ) -> None:
         self.extent = extent
         self.ranges = [Range1d(-extent, extent, bounds="auto") for _ in "xy"]
-        self.source = ColumnDataSource(self._columns([]), name="handles", syncable=True)
+        self.source = ColumnDataSource(self._columns([]), name="handles")
         self.pointer = ColumnDataSource()
         self.pointer.on_change("tags", lambda name, old, new: self._dragged(moved, new))
         self._points: list[tuple[float, float] | None] = []
@@ -86,7 +88,7 @@ class Handles:
             self.pointer.tags = []
 
     @staticmethod
-    def _columns(points: Sequence[tuple[float, float] | None]) -> dict[str, list[object]]:
+    def _columns(points: Sequence[tuple[float, float] | None]) -> dict[str, Sequence[object]]:
         count = len(points)
         return {
             "x": [point[0] if point else 0 for point in points],

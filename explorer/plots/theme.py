@@ -53,13 +53,13 @@ def initializer_key(name: str) -> Key:
 
 
 class Plot:
-    """A Bokeh figure that fills its box, and the data behind it."""
+    """A Bokeh figure and the data behind it."""
 
     def __init__(self, name: str, tools: str = "box_zoom,reset", **options: Any) -> None:
         self.name, self.caption = name, ""
         self.table: Table | None = None
-        self.figure = figure(name=name, tools=tools, sizing_mode="stretch_both", **options)
-        self.figure.stylesheets = [":host { width: 100%; height: 100%; }"]
+        self.figure = figure(name=name, tools=tools, sizing_mode="stretch_width", **options)
+        self.figure.height = None  # left to CSS
         self.figure.toolbar.update(logo=None, autohide=True)
         self.figure.update(toolbar_inner=True, outline_line_color=None)
         self._emphasis = 1.0

@@ -16,18 +16,22 @@ Rows = Iterable[Iterable[object]]
 Export = Callable[[], tuple[str, Callable[[], bytes]]]
 """Notes what is on show, and returns a file name and the slow way to its bytes."""
 
+_UNSTRETCHED = {"flex": "none", "width": "100%", "min-height": "0"}
+
 
 def framed(plot: Plot, **size: str) -> pn.pane.Bokeh:
     """A plot in a box of a CSS size, such as height="40vh" or aspect_ratio="1"."""
     styles = {name.replace("_", "-"): value for name, value in size.items()}
-    return pn.pane.Bokeh(plot.figure, margin=0, sizing_mode="stretch_width", styles=styles)
+    pane = pn.pane.Bokeh(plot.figure, margin=0)
+    pane.styles = styles | _UNSTRETCHED  # its constructor would put the figure's own in their place
+    return pane
 
 
 def reshape(pane: pn.pane.Bokeh, shape: Sequence[int], tallest: str | None = None) -> None:
     """Gives the box a picture's shape, short of a sliver."""
     aspect = min(max(shape[1] / shape[0], 1 / 6), 6)
     widest = {"max-width": f"calc({tallest} * {aspect:.4f})"} if tallest else {}
-    pane.styles = {"aspect-ratio": f"{aspect:.4f}", **widest}
+    pane.styles = {"aspect-ratio": f"{aspect:.4f}", **widest, **_UNSTRETCHED}
 
 
 class Captioned:

@@ -41,13 +41,21 @@ class Text(JSComponent):
 
 
 class Bridge(JSComponent):
-    """Downloads and the clipboard."""
+    """Downloads, the clipboard, and word that the page has caught up."""
 
     _esm = asset_text("web/bridge.js")
     _stylesheets: ClassVar[list[str]] = Text._stylesheets
 
-    def __init__(self) -> None:
+    def __init__(self, on_painted: Callable[[], None]) -> None:
         super().__init__(margin=0, width=0, height=0)
+        self._on_painted = on_painted
+
+    def ask_when_painted(self) -> None:
+        self._send_msg({"kind": "ping"})
+
+    def _handle_msg(self, data: Any) -> None:
+        with pn.io.hold():
+            self._on_painted()
 
     def save(self, name: str, data: bytes) -> None:
         self._send_msg({"kind": "save", "name": file_name(name), "data": data})
@@ -87,8 +95,10 @@ def column(*children: Any, **params: Any) -> pn.Column:
 
 def grid(*children: Any, columns: str, gap: str = "6px 16px", **params: Any) -> pn.Column:
     """`columns` is a CSS grid template."""
-    styles = {"display": "grid", "grid-template-columns": columns, "gap": gap}
-    return column(*children, styles=styles | params.pop("styles", {}), **params)
+    styles = {"grid-template-columns": columns, "gap": gap}
+    # An inline display would defeat `visible`, and a Column's own scroll button would take a cell.
+    rules = ":host { display: grid; } .scroll-button { display: none; }"
+    return column(*children, styles=styles, stylesheets=[rules], **params)
 
 
 def wrapping(least: int) -> str:

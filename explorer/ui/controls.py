@@ -1,8 +1,6 @@
 """Widgets derived from declarations. Each is built when it first shows."""
 
-import html
 import math
-import re
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
@@ -29,7 +27,7 @@ def label_of(name: str, declaration: param.Parameter) -> str:
     symbol = (declaration.metadata or {}).get("symbol")
     if not symbol:
         return str(declaration.label)
-    drawn = re.sub(r"<[^>]+>", "", html.unescape(str(markup.formula(symbol))))
+    drawn = "_".join(markup.formula(part).striptags() for part in symbol.split("_"))
     spelled_out = name.split("_")[0] in symbol.lower()
     return drawn if spelled_out else f"{declaration.label} {drawn}"
 
@@ -45,7 +43,7 @@ class Control:
         offered: Callable[[], Mapping[str, Any]] | None = None,
         shown: Callable[[], Any] | None = None,
     ) -> None:
-        """`offered` narrows a choice, and `shown` gives the value to show in the setting's place."""
+        """`offered` narrows a choice, and `shown` gives the value to show instead."""
         self._settings, self._key, self._when, self._offered = settings, key, when, offered
         self._shown = shown or (lambda: settings.get(key))
         self._declared = settings.declaration(key)

@@ -1,7 +1,9 @@
 """HTML in which text stays text: `Markup.format` and `Markup.join` escape what they are given."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from latex2mathml.converter import convert
 from markupsafe import Markup
@@ -11,7 +13,7 @@ from explorer.plots.theme import Key
 NOTHING = Markup()
 
 
-def joined(parts: Iterable[object]) -> Markup:
+def joined(parts: Iterable[Any]) -> Markup:
     return NOTHING.join(parts)
 
 
@@ -36,7 +38,15 @@ def box(*parts: object, kind: str = "") -> Markup:
 @lru_cache(512)
 def formula(tex: str) -> Markup:
     """Our own TeX as MathML, which browsers draw with no script. Lines may break at \\quad."""
-    return joined(Markup(convert(part)) for part in tex.split(r"\quad"))
+    mathml = " ".join(convert(part) for part in tex.split(r"\quad"))
+    # Browsers space a bare bar as if it were a relation.
+    return Markup(
+        re.sub(
+            r"<mo[^>]*>(&#x0007C;|&#x02016;)",
+            r'<mo lspace="0" rspace="0" stretchy="false">\1',
+            mathml,
+        )
+    )
 
 
 def key(entry: Key) -> Markup:

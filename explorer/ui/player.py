@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from explorer.settings import Settings
 from explorer.ui import markup
 from explorer.ui.components import Text, grid
-from explorer.ui.runs import Session
+from explorer.ui.session import Session
 
 _TICK_SECONDS = 0.18
 

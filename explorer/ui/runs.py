@@ -1,58 +1,22 @@
 """Joins background work to a page: the newest request wins, and only its frames are drawn."""
 
-import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from threading import Lock
 from typing import Any, Generic
 
-import panel as pn
 from markupsafe import Markup
-from panel.io.state import set_curdoc
 
 from explorer.runner import Frame, Job, Report, Update, shared_pool
 from explorer.ui import markup
 from explorer.ui.components import Text
+from explorer.ui.session import Session
 
 _SILENCE_SECONDS = 0.4
 
 # The last frame of each piece of work at its default settings: a handful, and nobody's own.
 _default_frames: dict[Callable[..., Any], tuple[dict[str, Any], Any]] = {}
-
-
-class Session:
-    """The way back to one visitor's page from a worker's thread."""
-
-    def __init__(self) -> None:
-        document = pn.state.curdoc
-        self._document = document if document is not None and document.session_context else None
-        try:
-            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
-        except RuntimeError:
-            self._loop = None
-        self.after_drawing: Callable[[], None] = lambda: None
-
-    def call_soon(self, callback: Callable[[], None]) -> None:
-        if self._document is not None:
-            self._document.add_next_tick_callback(partial(self._call, callback))
-        elif self._loop is not None:
-            self._loop.call_soon_threadsafe(self._call, callback)
-        else:
-            callback()
-
-    def call_later(self, seconds: float, callback: Callable[[], None]) -> Callable[[], None]:
-        """Returns the way to call it off."""
-        if self._loop is None:
-            return lambda: None
-        return self._loop.call_later(seconds, self.call_soon, callback).cancel
-
-    def _call(self, callback: Callable[[], None]) -> None:
-        if self._document is None:
-            callback()
-            self.after_drawing()
-            return
-        with set_curdoc(self._document), pn.io.hold(self._document):
-            callback()
 
 
 class Run(Generic[Frame]):
@@ -101,8 +65,10 @@ class Run(Generic[Frame]):
         self._end()
         self.error, self.stopped = None, False
 
+        reports = count()
+
         def deliver(report: Report) -> None:
-            self._post(job, report)
+            self._post(job, report, first=next(reports) == 0)
 
         self._job = job = Job(partial(self._work, **self._inputs), deliver, self._memory)
         if not self._restartable:
@@ -135,7 +101,7 @@ class Run(Generic[Frame]):
             self.progress = 0.0
             self._status.refresh()
 
-    def _post(self, job: Job, report: Report) -> None:
+    def _post(self, job: Job, report: Report, first: bool) -> None:
         # A page that is slow to draw gets the newest frame only, and never holds up the work.
         with self._lock:
             if job is not self._job:
@@ -144,8 +110,11 @@ class Run(Generic[Frame]):
             if waiting and waiting[0] is job and report.frame is None:
                 report = Report(waiting[1].frame, report.progress, report.finished, report.error)
             self._mailbox = job, report
-        if waiting is None:
-            self._status.session.call_soon(self._collect)
+        session = self._status.session
+        if first or report.finished:
+            session.call_soon(self._collect)
+        elif waiting is None:
+            session.call_when_painted(self._collect)
 
     def _collect(self) -> None:
         with self._lock:
@@ -180,7 +149,7 @@ class StatusLine:
         self.runs: list[Run[Any]] = []
         self.text = Text(on_action=self._act)
         self.remark = ""
-        """Shown while nothing runs."""
+        """About the data on show."""
 
     def _act(self, action: str) -> None:
         for run in self.runs:
@@ -200,10 +169,11 @@ class StatusLine:
         elif any(run.stopped for run in self.runs):
             parts = [markup.tag("span", "Stopped."), markup.button("Run again", "again")]
         else:
-            parts = [markup.tag("small", self.remark)]
+            parts = []
         dismiss = markup.button("Dismiss", "dismiss", "quiet end")
         errors = (
             markup.box(markup.row(markup.tag("p", error, css="grow"), dismiss), kind="error")
             for error in dict.fromkeys(run.error for run in self.runs if run.error)
         )
-        self.text.show(markup.joined([*errors, markup.row(*parts, css="status")]))
+        status = markup.row(*parts, css="status" if parts else "")
+        self.text.show(markup.joined([status, markup.tag("small", self.remark), *errors]))

@@ -11,9 +11,10 @@ from explorer.runner import Frame, Update
 from explorer.settings import Settings
 from explorer.ui import markup
 from explorer.ui.cards import Card, Export
-from explorer.ui.components import Bridge, Text, column
+from explorer.ui.components import Text, column
 from explorer.ui.controls import Condition, Control, Fold, Group, Item, Options, buttons
-from explorer.ui.runs import Run, Session, StatusLine
+from explorer.ui.runs import Run, StatusLine
+from explorer.ui.session import Session
 from explorer.ui.uploads import Upload
 from solvers import METHODS
 
@@ -26,16 +27,16 @@ class View(pn.viewable.Viewer):
     title: ClassVar[str]
     settings_type: ClassVar[type[Settings]]
 
-    def __init__(self, settings: Any, session: Session, bridge: Bridge) -> None:
+    def __init__(self, settings: Any, session: Session) -> None:
         super().__init__()
-        self.settings, self.session, self.bridge = settings, session, bridge
+        self.settings, self.session, self.bridge = settings, session, session.bridge
         self.upload: Upload | None = None
         """The user's file, once it has been read."""
         self.status = StatusLine(session)
         self.guide = Text(margin=(6, 0, 0, 0))
         self._cards: list[Card] = []
         self._emphasis = 1.0
-        self._export = self.run(_encode, lambda file: bridge.save(*file), restartable=False)
+        self._export = self.run(_encode, lambda file: self.bridge.save(*file), restartable=False)
         self.main = column(self.guide, self.status.text, *self.figures(), name=self.slug)
         self._controls = Group(*self.controls())
         self.sidebar = self._controls.layout

@@ -59,7 +59,7 @@ class Journal:
             raise ValueError(f"{where} has format version {version!r}; update Phase Explorer")
         if self._fingerprints.get(trial.label, settings) != settings:
             raise ValueError(
-                f"{where} comes from a sweep with other settings; repeat those, or choose a new file"
+                f"{where} comes from a sweep with other settings; repeat those, or use a new file"
             )
         return trial
 

@@ -41,7 +41,7 @@ def weight_profile(
     """b/s in rising order, and the weight of each such measurement, the largest scaled to 1."""
     system = problem.system
     magnitudes = system.magnitudes.ravel() / system.scale
-    weights = np.ravel(initializer.weights(system))
+    weights = np.ravel(initializer.profile(system))
     order = np.argsort(magnitudes)
     wanted = np.linspace(0, magnitudes.max(), points)
     picked = order[np.unique(np.searchsorted(magnitudes[order], wanted).clip(0, len(order) - 1))]

@@ -53,7 +53,7 @@ def success_rate(trials: Iterable[Trial]) -> dict[str, Band]:
 
 
 def quartiles(trials: Iterable[Trial], figure: str) -> dict[str, Band]:
-    """The median and quartiles of "error", or of "passes" or "seconds" among runs that converged."""
+    """Median and quartiles of "error", or of "passes" or "seconds" among runs that converged."""
     counted = (t for t in trials if figure == "error" or t.status == Status.CONVERGED)
     return banded(((t.label, t.value, getattr(t, figure)) for t in counted), median_and_quartiles)
 

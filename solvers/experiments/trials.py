@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from solvers import checks, limits
 from solvers.declared import Model
 from solvers.initializers import INITIALIZERS
@@ -138,6 +140,10 @@ class Trial:
     @property
     def key(self) -> tuple[str, float, int]:
         return self.label, self.value, self.trial
+
+
+def grid(first: float, last: float, step: float) -> list[float]:
+    return [round(float(value), 6) for value in np.arange(first, last + step / 2, step)]
 
 
 def run_trial(sweep: Sweep, value: float, trial: int) -> Trial:

@@ -34,7 +34,7 @@ def tuning_map(
     noisy: bool = False,
     **arguments: Any,
 ) -> Iterator[TuningMap]:
-    """The map after each run. `axes` gives the values along x, then y; `arguments` go to `solve`."""
+    """The map after each run. `axes` has the values along x, then y; the rest is for `solve`."""
     (x_name, xs), (y_name, ys) = axes.items()
     passes, diverged = np.full((len(ys), len(xs)), np.nan), np.zeros((len(ys), len(xs)), bool)
     visited = np.zeros_like(diverged)

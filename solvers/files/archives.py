@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from solvers import checks, limits
+from solvers.arrays import is_sparse
 from solvers.files.storage import Refusal, Source, decoding, format_of, opened
 
 Wanted = Callable[[str], bool]
@@ -37,7 +38,10 @@ def read_archive(source: Source, wanted: Wanted) -> Archive:
             )
             raise ValueError(f"{what}; use .npz (numpy.savez) or MATLAB .mat (v5 to v7.3)")
         with decoding(kind):
-            return readers[kind](file, wanted)
+            archive = readers[kind](file, wanted)
+            for matrix in filter(is_sparse, archive.arrays.values()):
+                matrix.check_format(full_check=True)  # a bad index would reach outside memory
+            return archive
 
 
 def _check_size(unpacked: int) -> None:
@@ -83,7 +87,7 @@ def _working_size(dtype: np.dtype[Any]) -> int:
     return max(dtype.itemsize, 16 if dtype.kind in "cV" else 8)
 
 
-def _read_v5(file: BinaryIO, wanted: Wanted) -> Archive:
+def _read_v5(file: Any, wanted: Wanted) -> Archive:
     import scipy.io
 
     listed = scipy.io.whosmat(file)
@@ -137,7 +141,4 @@ def _read_v73(file: BinaryIO, wanted: Wanted) -> Archive:
             shape = (int(root[name].attrs["MATLAB_sparse"]), parts[2].size - 1)
             data, rows, columns = (part.ravel() for part in parts)
             arrays[name] = scipy.sparse.csc_array((data, rows, columns), shape=shape)
-    for array in arrays.values():
-        if scipy.sparse.issparse(array):
-            array.check_format(full_check=True)
     return Archive(arrays, names, from_matlab=True)

@@ -12,6 +12,7 @@ from solvers import checks, limits
 from solvers.arrays import Array
 from solvers.files.storage import PICTURE_FORMATS, Refusal, Source, decoding, format_of, opened
 from solvers.pictures import channels, stacked
+from solvers.results import Result
 
 _READABLE = "PNG, JPEG, TIFF, BMP, WebP or GIF"
 _OTHER_BYTE = {"B": "L", "L": "B", "N": "B" if np.little_endian else "L"}
@@ -165,7 +166,7 @@ def _unbounded(values: Array, notes: list[str]) -> _Samples:
 
 def _finish(plane: Array, samples: _Samples, longest: int | None) -> Array:
     shrinks = longest is not None and max(plane.shape) > longest
-    values = plane.astype(np.float32 if shrinks and plane.itemsize < 4 else np.float64)
+    values: Array = plane.astype(np.float32 if shrinks and plane.itemsize < 4 else np.float64)
     values -= samples.low
     values /= samples.high - samples.low
     if samples.opacity is not None:
@@ -194,6 +195,19 @@ def resized(picture: Array, shape: tuple[int, ...]) -> Array:
 def as_bytes(picture: Array) -> Array:
     """Values in [0, 1] as uint8; those outside are clipped."""
     return (np.clip(picture, 0, 1) * 255 + 0.5).astype(np.uint8)
+
+
+def bright_level(magnitudes: Array) -> float:
+    """Near the top, so that one hot pixel does not darken the rest."""
+    return float(np.percentile(magnitudes, 99.5) or magnitudes.max() or 1)
+
+
+def estimate_picture(result: Result, stride: int = 1) -> Array:
+    """A recovered picture as it is; any other estimate by its magnitude."""
+    estimate = np.atleast_2d(result.estimate)[::stride, ::stride]
+    if "picture" in result.settings or estimate.ndim == 3:
+        return estimate.real
+    return np.abs(estimate) / bright_level(np.abs(estimate))
 
 
 def encode_png(picture: Array) -> bytes:

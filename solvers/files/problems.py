@@ -8,10 +8,9 @@ from typing import Any, Literal
 
 import numpy as np
 import scipy.fft
-import scipy.sparse
 
 from solvers import checks, limits
-from solvers.arrays import Array
+from solvers.arrays import Array, is_sparse
 from solvers.files.archives import Archive, read_archive
 from solvers.files.storage import Source
 from solvers.operators import CodedDiffraction
@@ -148,7 +147,7 @@ def _check_matrix(matrix: Any, magnitudes: Array) -> None:
             f"A has shape {matrix.shape}, but needs a row for each of the {magnitudes.size} "
             "measurements; save it transposed"
         )
-    if scipy.sparse.issparse(matrix):
+    if is_sparse(matrix):
         limits.check_memory(128 * sum(matrix.shape), f"a sparse matrix of shape {matrix.shape}")
 
 

@@ -59,6 +59,8 @@ def load_result(path: Source) -> Result:
         )
     try:
         facts = json.loads(arrays["facts"].item())
+        if (shape := arrays["estimate"].shape)[2:] not in ((), (3,)):
+            raise ValueError(f"estimate has shape {shape}")
         return Result(
             estimate=checks.finite("estimate", arrays["estimate"]),
             status=Status(facts["status"]),

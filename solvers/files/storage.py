@@ -46,8 +46,8 @@ def opened(source: Source) -> Iterator[BinaryIO]:
         raise ValueError(f"path must be a file's path or its bytes, got {checks.shown(source)}")
     try:
         file: BinaryIO = (
-            io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb")
-        )  # noqa: SIM115
+            io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb")  # noqa: SIM115
+        )
     except OSError as error:
         raise ValueError(f"cannot open {str(source)!r}: {error.strerror}") from None
     with file:

@@ -42,7 +42,7 @@ def needs_rebasing(system: System) -> bool:
 
 
 def rebase(system: System) -> Rebased:
-    """Rows of one norm, then an orthonormal basis of the columns; twice, as each upsets the other."""
+    """Rows of one norm, then orthonormal columns; twice, since each step upsets the other."""
     operator = system.operator
     assert isinstance(operator, Matrix)
     limits.check_memory(5 * operator.entries.nbytes, "orthonormalising the matrix")

@@ -25,7 +25,8 @@ class VectorMessagePassing(Method):
     source = sources.VAMP
     start = "optimal"
     formula = (
-        r"\hat{u} = b \, R(b |p| / v) \, \mathrm{ph}(p), \quad q = \frac{\hat{u} - \alpha p}{1 - \alpha},"
+        r"\hat{u} = b \, R(b |p| / v) \, \mathrm{ph}(p),"
+        r" \quad q = \frac{\hat{u} - \alpha p}{1 - \alpha},"
         r" \quad z = (A^H A + \gamma w)^{-1} A^H q,"
         r" \quad p \leftarrow p + @damping@ \left( \frac{Az - c q}{1 - c} - p \right)"
     )

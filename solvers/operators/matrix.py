@@ -6,10 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse
 
 from solvers import limits
-from solvers.arrays import Array
+from solvers.arrays import Array, is_sparse
 from solvers.declared import Model
 from solvers.operators.base import Operator
 from solvers.operators.gram import FactoredGram, Gram, IterativeGram
@@ -102,7 +101,7 @@ class Matrix(Operator):
 
 
 def row_energies(entries: Any) -> Array:
-    if scipy.sparse.issparse(entries):
+    if is_sparse(entries):
         return np.asarray(abs(entries).power(2).sum(axis=1)).ravel()
     flat = entries.view(np.float64)
     return np.vecdot(flat, flat)

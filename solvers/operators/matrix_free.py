@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from solvers import checks
-from solvers.arrays import Array, gaussian, norm
+from solvers.arrays import Array, gaussian, inner, norm
 from solvers.declared import Model
 from solvers.operators.base import Operator
 from solvers.operators.gram import Gram
@@ -48,11 +48,11 @@ class MatrixFree(Operator):
             raise ValueError(
                 "operator has no adjoint; give the LinearOperator an rmatvec that computes Aᴴy"
             ) from None
-        expected, allowed = np.vdot(values, image), _ADJOINT_TOLERANCE * norm(image)
-        found = np.vdot(back, signal)
+        expected, allowed = inner(values, image), _ADJOINT_TOLERANCE * norm(image)
+        found = inner(back, signal)
         if abs(found - expected) <= allowed:
             return
-        if abs(np.vdot(self.adjoint(values.conj()).conj(), signal) - expected) <= allowed:
+        if abs(inner(self.adjoint(values.conj()).conj(), signal) - expected) <= allowed:
             raise ValueError(
                 "operator.rmatvec computes the transpose Aᵀy: the complex conjugate is missing. "
                 "It must compute the adjoint, A.conj().T @ y"

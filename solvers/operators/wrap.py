@@ -8,7 +8,7 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from solvers import checks
-from solvers.arrays import SAFE_ENERGY
+from solvers.arrays import SAFE_ENERGY, is_sparse
 from solvers.operators.base import Scaled
 from solvers.operators.diffraction import CodedDiffraction
 from solvers.operators.matrix import Matrix, row_energies
@@ -24,7 +24,7 @@ def normalised(operator: Any) -> Scaled:
         return operator.scaled
     if isinstance(operator, LinearOperator):
         return _from_products(MatrixFree(operator))
-    if not scipy.sparse.issparse(operator):
+    if not is_sparse(operator):
         return _from_entries(checks.numeric("operator", operator))
     if math.prod(operator.shape) <= WRITTEN_OUT_ENTRIES:
         return normalised(operator.toarray())

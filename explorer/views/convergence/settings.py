@@ -43,7 +43,9 @@ class ConvergenceSettings(Settings):
         6.0, bounds=(1, 12), step=0.1, label="Measurements m/n", doc="Fewer make it harder."
     )
     start = start_choice(OWN_START)
-    focus = choice("Method to tune", titles(METHODS), "Whose rule, parameters and inside show.")
+    focus = choice(
+        "Method to tune", titles(METHODS), "Whose rule, parameters and inside show.", "raf"
+    )
     detail = choice(
         "Beside the race",
         {"A look inside the run": "weights", "A tuning map": "map"},
@@ -65,7 +67,7 @@ class ConvergenceSettings(Settings):
         doc="The residual that counts as converged.",
         metadata={"log": True},
     )
-    frame = frame_choice()
+    frame = frame_choice(0)
 
     def problem(self) -> dict[str, Any]:
         return self.pick("model", "n", "ratio", "seed") | self.noise_arguments()
@@ -85,7 +87,8 @@ class ConvergenceSettings(Settings):
         declared = self.declaration(key)
         low, high = span(declared)
         spacing = np.geomspace if (declared.metadata or {}).get("log") else np.linspace
-        first = low or isinstance(declared, param.Integer)
+        first = low if spacing is np.geomspace or low > high / 50 else 0
         values = np.array([float(f"{v:.3g}") for v in spacing(first, high, MAP_SIDE)])
+        values[0] = low or isinstance(declared, param.Integer)
         whole = isinstance(declared, param.Integer) or (key == RATIO and self.model == Model.CDP)
         return np.unique(values.round().astype(int)) if whole else values

@@ -41,7 +41,7 @@ class TuningCard:
         )
         defaults = METHODS[method].defaults(s.defaults_model()) | {RATIO: s.ratio}
         self._plot.mark([defaults[name] for name in names], [s.get(key) for key in keys])
-        note = f"Passes to a residual of {MAP_TOL:g}, or to rest under noise. Click a cell to apply it."
+        note = f"Passes to residual {MAP_TOL:g}, or to the noise floor. Click a cell to apply it."
         self._note.show(markup.tag("small", note))
         # Without what the axes set, so that a click does not start the map again.
         given = {k: v for k, v in s.arguments()[method].items() if k not in names}

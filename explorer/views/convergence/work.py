@@ -36,7 +36,8 @@ def chart_passes(
     def problem_at(ratio: float | None) -> Problem:
         if ratio not in held:
             held.clear()
-            held[ratio] = problem_for(**problem | ({"ratio": ratio} if ratio else {}))
+            varied: dict[str, Any] = {"ratio": ratio} if ratio else {}
+            held[ratio] = problem_for(**problem, **varied)
         return held[ratio]
 
     for cells in tuning_map(

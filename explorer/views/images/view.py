@@ -16,7 +16,7 @@ from explorer.views.images import work
 from explorer.views.images.panels import MethodPanel, SwapCard
 from explorer.views.images.settings import PICTURES, UPLOAD, ImageSettings
 from explorer.views.races import stops_of
-from solvers.files.images import encode_png
+from solvers.files.images import encode_png, estimate_picture
 from solvers.files.results import encode_result
 
 
@@ -26,7 +26,7 @@ class ImagesView(View):
     def figures(self) -> list[Any]:
         self._recovery = self.run(work.recover, self._draw)
         self._arrival = self.run(work.receive, self._adopt, restartable=False)
-        self._swapping = self.run(work.swap, lambda swap: self._swap and self._swap.show(swap))
+        self._swapping = self.run(work.swap, self._draw_swap)
         self._upload_shape: tuple[int, ...] = ()
         self._ranges = unit_ranges()
         self._original = Captioned(Picture("original", self._ranges))
@@ -116,7 +116,7 @@ class ImagesView(View):
             return
         self._swapping.clear()
         self.explain(
-            "The camera sees only the speckle pattern behind each mask, yet the picture comes back. "
+            "The camera sees only the speckle behind each mask, yet the picture comes back. "
             "Remove masks until it does not; drag a box to zoom.",
             markup.formula(r"b_l = |\mathrm{FFT}(d_l \odot x)|"),
             self.rule(s.focused()),
@@ -126,6 +126,10 @@ class ImagesView(View):
         self.request(self._recovery, memory, source=source, size=s.size, **inputs)
         if self._recovery.frame and not self._recovery.busy and not self._recovery.error:
             self._draw(self._recovery.frame)
+
+    def _draw_swap(self, swap: work.Swap) -> None:
+        if self._swap:
+            self._swap.show(swap)
 
     def _planned_shape(self) -> tuple[int, ...]:
         """No less than the working picture will be."""
@@ -173,7 +177,7 @@ class ImagesView(View):
 
         def encode() -> bytes:
             result = lane.result().noting(picture=source, **picture)
-            return encode_png(result.estimate.real) if kind == "PNG" else encode_result(result)
+            return encode_png(estimate_picture(result)) if kind == "PNG" else encode_result(result)
 
         extension = "png" if kind == "PNG" else "npz"
         self.download(

@@ -80,8 +80,8 @@ class InitializationView(View):
         tex = chosen.tex(s.in_force(s.focus))
         general = r"z_0 = \text{top eigenvector of } A^H \mathrm{diag}(w) A, \quad t = b^2 / s^2"
         self.explain(
-            "A large magnitude means that its row points along x, so a weighted sum of rows gives a "
-            "first guess. Move a slider and watch the weights change the error; 1.41 is chance.",
+            "Rows with large magnitudes point along x, so a weighted vote of rows is a first "
+            "guess. Move a slider and watch the error; 1.41 is chance.",
             markup.tag("span", markup.key(initializer_key(s.focus)), ": ", markup.formula(tex)),
             markup.formula(general + r", \quad s^2 = \mathrm{mean}(b^2)"),
         )
@@ -129,8 +129,8 @@ class InitializationView(View):
             f"problems = {{seed: {problem} for seed in {seeds}}}\n"
             "for name, options in initializers.items():\n"
             "    errors = [\n"
-            "        pr.relative_error(pr.initialize(problem, name, seed, **options), problem.truth)\n"
-            "        for seed, problem in problems.items()\n"
+            "        pr.relative_error(pr.initialize(p, name, seed, **options), p.truth)\n"
+            "        for seed, p in problems.items()\n"
             "    ]\n"
             "    print(name, median(errors))\n"
         )

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
@@ -96,7 +97,7 @@ class LandscapesView(View):
         s = self.settings
         sliced = s.compare == "slice"
         self.explain(_GUIDES[s.compare])
-        movable = [] if sliced else POINTS if s.has_anchor() else POINTS[:2]
+        movable = POINTS[: 0 if sliced else 3 if s.has_anchor() else 2]
         self._handles.show([s.point(point) if point in movable else None for point in POINTS])
         endings = ENDINGS.values() if s.basins and not sliced else ()
         self._losses.label([*HANDLES[: len(movable)], *endings])
@@ -124,10 +125,11 @@ class LandscapesView(View):
         self._player.offer(range(max(len(panel.path) for panel in panels)))
         if self._sections != (reliefs := [panel.relief for panel in panels]):
             self._sections = list(reliefs)
-            self._section.show(
-                [Curve(method_key(panel.method), *panel.section) for panel in panels]
-            )
-            self._curvatures.label(method_key(panel.method) for panel in panels)
+            # Along x the first two can coincide, so the first goes on top, dashed.
+            first, *others = (Curve(method_key(p.method), *p.section) for p in panels)
+            first = replace(first, key=replace(first.key, style="dashed"))
+            self._section.show([*others, first])
+            self._curvatures.label(curve.key for curve in (first, *others))
         self._solid.visible = s.three_d
         if s.three_d:
             self._draw_solid(panels, shown)

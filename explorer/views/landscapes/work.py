@@ -13,7 +13,7 @@ from solvers import iterate, landscapes
 from solvers.arrays import Array
 
 PASSES = 80
-SLICE_PASSES = 300
+SLICE_PASSES = 400
 SLICE_START = "reshaped"
 SLICE_TOL = 1e-6
 _BASIN_SIDE = 81
@@ -87,9 +87,7 @@ def _outcome(ending: landscapes.Ending, steps: int) -> str:
 
 
 def slice_arguments(method: str, step: float, seed: int) -> dict[str, Any]:
-    steps = (
-        {"step": step / landscapes.QUARTIC_DIVISOR, "ramp": 0} if method == "wf" else {"step": step}
-    )
+    steps = {"step": step / landscapes.QUARTIC_DIVISOR} if method == "wf" else {"step": step}
     return {
         "init": SLICE_START,
         "max_passes": SLICE_PASSES,

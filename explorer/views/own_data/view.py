@@ -6,7 +6,6 @@ import numpy as np
 from explorer.plots.curves import Curve, Curves
 from explorer.plots.pictures import (
     Picture,
-    bright_level,
     phase_colours,
     phase_keys,
     stride_for,
@@ -26,18 +25,12 @@ from explorer.views.own_data.settings import UNSAID, OwnDataSettings
 from explorer.views.races import race_table
 from solvers import Result
 from solvers.arrays import Array
-from solvers.files.images import as_bytes, encode_png
+from solvers.files.images import as_bytes, encode_png, estimate_picture
 from solvers.files.results import encode_result
 from solvers.metrics import fix_phase
 
 _PANELS = ("Measured", "Magnitude of the estimate", "Its phase")
 _SIDE = "max(180px, 100vh - 510px)"
-
-
-def _magnitude_picture(estimate: Array) -> Array:
-    if estimate.ndim == 3:  # a colour picture's saved result
-        return np.clip(estimate.real, 0, 1)
-    return np.atleast_2d(np.abs(estimate) / bright_level(np.abs(estimate)))
 
 
 class OwnDataView(View):
@@ -178,7 +171,7 @@ class OwnDataView(View):
         measured.layout.visible, phase.layout.visible = frames is not None, estimate.ndim == 2
         if frames is not None:
             measured.show(frames, _PANELS[0])
-        magnitude.show(as_bytes(_magnitude_picture(small)), _PANELS[1], values=np.abs(small))
+        magnitude.show(as_bytes(estimate_picture(best, stride)), _PANELS[1], values=np.abs(small))
         if estimate.ndim == 2:
             phase.show(phase_colours(small), _PANELS[2], values=np.angle(small))
 
@@ -192,7 +185,7 @@ class OwnDataView(View):
                 return (
                     encode_result(best)
                     if extension == "npz"
-                    else encode_png(_magnitude_picture(best.estimate))
+                    else encode_png(estimate_picture(best))
                 )
 
             return f"{self._file_name().rpartition('.')[0]} result.{extension}", encode

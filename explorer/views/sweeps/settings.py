@@ -33,7 +33,7 @@ class SweepSettings(Settings):
     start = start_choice(OWN_START)
     focus = choice("Method to tune", titles(METHODS), "Whose parameters show.")
     max_passes = param.Integer(
-        500, bounds=(10, 5000), step=10, label="Most passes", doc="When to give up."
+        1000, bounds=(10, 5000), step=10, label="Most passes", doc="When to give up."
     )
     seed = seed_choice()
 

@@ -12,7 +12,6 @@ from solvers.experiments.papers.bench import (
     Reproduction,
     compare_starts,
     curves_of,
-    grid,
     history_chart,
     listed,
     means,
@@ -20,7 +19,7 @@ from solvers.experiments.papers.bench import (
     thresholds,
 )
 from solvers.experiments.summaries import success_rate
-from solvers.experiments.trials import Entry, Sweep
+from solvers.experiments.trials import Entry, Sweep, grid
 from solvers.files.images import resized
 from solvers.pictures import picture_problems, recover_picture
 from solvers.results import Result

@@ -147,10 +147,6 @@ def thresholds(rates: Mapping[str, Band], level: float = 0.9) -> str:
     return ", ".join(f"{label} {threshold(band)}" for label, band in rates.items())
 
 
-def grid(first: float, last: float, step: float) -> list[float]:
-    return [round(float(value), 6) for value in np.arange(first, last + step / 2, step)]
-
-
 def _start_trial(
     names: Sequence[str], iterations: int, n: int, m: int, trial: int
 ) -> dict[str, float]:

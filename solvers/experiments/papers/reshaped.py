@@ -15,7 +15,6 @@ from solvers.experiments.papers.bench import (
     compare_starts,
     curves_of,
     errors_until,
-    grid,
     histories,
     history_chart,
     listed,
@@ -24,7 +23,7 @@ from solvers.experiments.papers.bench import (
     thresholds,
 )
 from solvers.experiments.summaries import success_rate
-from solvers.experiments.trials import Entry, Sweep
+from solvers.experiments.trials import Entry, Sweep, grid
 from solvers.files.images import resized
 from solvers.simulate import cdp_problem
 

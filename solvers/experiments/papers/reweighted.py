@@ -14,7 +14,6 @@ from solvers.experiments.papers.bench import (
     Claim,
     Reproduction,
     curves_of,
-    grid,
     histories,
     history_chart,
     listed,
@@ -23,7 +22,7 @@ from solvers.experiments.papers.bench import (
     thresholds,
 )
 from solvers.experiments.summaries import success_rate
-from solvers.experiments.trials import Entry, Sweep
+from solvers.experiments.trials import Entry, Sweep, grid
 from solvers.files.images import resized
 from solvers.problem import Problem
 from solvers.solving import initialize

@@ -10,13 +10,12 @@ from solvers.experiments.papers.bench import (
     Claim,
     Reproduction,
     curves_of,
-    grid,
     histories,
     history_chart,
     listed,
 )
 from solvers.experiments.summaries import success_rate
-from solvers.experiments.trials import Entry, Sweep
+from solvers.experiments.trials import Entry, Sweep, grid
 
 _ENTRIES = [
     Entry(

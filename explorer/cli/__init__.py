@@ -1,0 +1,37 @@
+"""The `phase-explorer` command. Nothing here loads a UI library until a command needs one."""
+
+import sys
+
+import typer
+
+from explorer.cli.reference import methods
+from explorer.cli.reproduce import reproduce
+from explorer.cli.serve import serve
+from explorer.cli.solve import solve
+from explorer.cli.sweep import sweep
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (serve, solve, sweep, reproduce, methods):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _default(context: typer.Context) -> None:
+    """See, understand and tune phase retrieval. With no command, opens the app in a browser."""
+    if context.invoked_subcommand is None:
+        serve()
+
+
+def main() -> None:
+    try:
+        sys.exit(app(standalone_mode=False, prog_name="phase-explorer") or 0)
+    except (KeyboardInterrupt, typer.Abort):
+        sys.exit(130)
+    except Exception as error:
+        # Usage errors come from Click, which Typer may or may not carry a copy of.
+        usage = getattr(error, "format_message", None)
+        if not (usage or isinstance(error, ValueError | OSError | MemoryError)):
+            raise
+        reason = usage() if usage else str(error) or "out of memory"
+        print(f"error: {' '.join(reason.split())}", file=sys.stderr)
+        sys.exit(2)

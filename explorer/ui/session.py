@@ -1,0 +1,92 @@
+"""The way back to one visitor's page, from a worker's thread or a timer."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from explorer.ui.components import Bridge
+
+Callback = Callable[[], None]
+
+# How long to wait for a page that does not answer.
+_LOAD_SECONDS, _PAINT_SECONDS = 20.0, 1.0
+
+
+class Session:
+    def __init__(self) -> None:
+        self.bridge = Bridge(on_painted=self._painted)
+        self.after_drawing: Callback = lambda: None
+        document = pn.state.curdoc
+        self._document = document if document is not None and document.session_context else None
+        try:
+            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
+        except RuntimeError:
+            self._loop = None
+        self._deferred: list[Callback] = []
+        self._call_off: Callback | None = None
+        """Set while the page is busy."""
+        # Changes sent while a page loads can be lost, so they wait for it.
+        self._loaded = self._document is None
+        if not self._loaded:
+            self._wait(_LOAD_SECONDS)
+            pn.state.onload(partial(self._dispatch, self._painted))
+
+    def call_soon(self, callback: Callback) -> None:
+        """From any thread."""
+        self._dispatch(lambda: callback() if self._loaded else self._deferred.append(callback))
+
+    def call_when_painted(self, callback: Callback) -> None:
+        """As `call_soon`, but no faster than the browser draws, so that it never falls behind."""
+
+        def paced() -> None:
+            self._deferred.append(callback)
+            if self._call_off is None:
+                self._painted()
+
+        self._dispatch(paced)
+
+    def call_later(self, seconds: float, callback: Callback) -> Callback:
+        """Returns the way to call it off."""
+        return self._timer(seconds, partial(self.call_soon, callback))
+
+    def close(self) -> None:
+        if self._call_off:
+            self._call_off()
+        self._deferred.clear()
+        self._loop = None
+
+    def _timer(self, seconds: float, callback: Callback) -> Callback:
+        return self._loop.call_later(seconds, callback).cancel if self._loop else lambda: None
+
+    def _wait(self, seconds: float) -> None:
+        self._call_off = self._timer(seconds, partial(self._dispatch, self._painted))
+
+    def _painted(self) -> None:
+        if self._call_off:
+            self._call_off()
+        self._loaded, self._call_off = True, None
+        callbacks, self._deferred = self._deferred, []
+        for callback in callbacks:
+            callback()
+        if callbacks and self._document is not None:
+            self._wait(_PAINT_SECONDS)
+            self.bridge.ask_when_painted()
+
+    def _dispatch(self, callback: Callback) -> None:
+        if self._document is not None:
+            self._document.add_next_tick_callback(partial(self._call, callback))
+        elif self._loop is not None:
+            self._loop.call_soon_threadsafe(self._call, callback)
+        else:
+            callback()
+
+    def _call(self, callback: Callback) -> None:
+        if self._document is None:
+            callback()
+            self.after_drawing()
+            return
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            callback()

@@ -1,0 +1,34 @@
+import pytest
+
+from explorer.views import VIEWS
+from explorer.views.convergence.work import converge
+from explorer.views.images.work import recover, swap
+from explorer.views.landscapes.work import explore, explore_slice
+from explorer.views.sweeps.work import sweep
+
+
+def last_frame(updates):
+    *_, last = updates
+    return last.frame()
+
+
+@pytest.fixture
+def outcome():
+    """What a tab ends up showing at some settings, by method."""
+
+    def outcome(tab, values):
+        s = VIEWS[tab].settings_type()
+        assert s.apply(values) == []
+        if tab == "sweeps":
+            return last_frame(sweep(s.entries(), s.shared()))
+        if tab == "images" and s.swap != "none":
+            return last_frame(swap(s.sample, s.swap, s.size))
+        if tab == "images":
+            found = last_frame(recover(s.sample, s.size, s.problem(), s.arguments())).lanes
+        elif tab == "convergence":
+            found = last_frame(converge(s.problem(), s.arguments()))
+        else:
+            found = last_frame((explore_slice if s.compare == "slice" else explore)(**s.inputs()))
+        return {each.method: each for each in found}
+
+    return outcome

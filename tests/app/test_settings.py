@@ -1,0 +1,163 @@
+"""Links, scripts, and the promise that a new method needs no other code."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import numpy as np
+import pytest
+from bokeh.models import ColumnDataSource
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import explorer
+from explorer.links import read_query, write_query
+from explorer.plots.theme import method_key
+from explorer.ui.components import file_name
+from explorer.views import VIEWS
+from solvers import METHODS
+from solvers.files.problems import example_file
+from solvers.files.tables import as_csv
+
+RELEASED_LINKS = (Path(__file__).parent.parent / "released/links-1.txt").read_text().split()
+
+
+def opened(query):
+    parsed = parse_qs(query, keep_blank_values=True)
+    link = read_query({k: [text.encode() for text in texts] for k, texts in parsed.items()}, VIEWS)
+    state = VIEWS[link.tab].settings_type()
+    return state, link.faults + state.apply(link.values)
+
+
+@pytest.mark.parametrize("query", RELEASED_LINKS)
+def test_links_of_format_1_open_whole(query):
+    state, faults = opened(query)
+    assert faults == []
+    assert (
+        parse_qs(write_query(parse_qs(query)["tab"][0], state.flat())).items()
+        >= parse_qs(query).items()
+    )
+
+
+def test_a_bad_value_falls_back_alone():
+    state, faults = opened(
+        "v=1&tab=convergence&n=1e9&ratio=nan&model=x&what=1&rwf.step=99&seed=7&raf.beta=3"
+    )
+    assert len(faults) == 5
+    assert (state.n, state.ratio, state.model, state.seed) == (100, 6, "real", 7)
+    assert state.options == {"raf": {"beta": 3}}
+
+
+@settings(derandomize=True, max_examples=200, deadline=None, database=None)
+@given(
+    st.sampled_from(list(VIEWS)),
+    st.text() | st.floats().map(str) | st.integers().map(str),
+    st.data(),
+)
+def test_any_text_is_taken_or_refused_and_survives_a_link(tab, text, data):
+    state = VIEWS[tab].settings_type()
+    options = [f"{name}.{key}" for name, kind in state.tunables.items() for key in kind.options()]
+    faults = state.apply(
+        {data.draw(st.sampled_from([*state.own_keys(), *options, "name", "options"])): text}
+    )
+    assert not faults or state.is_default()
+    assert opened(write_query(tab, state.flat()))[0].flat() == state.flat()
+
+
+def test_text_stays_text_in_names_and_cells():
+    assert file_name('../<img src=x>\r\n"é".png') == "img-src-x-é.png"
+    assert as_csv([["=1+1", -2.5, "-x"]]) == "'=1+1,-2.5,'-x\n"
+
+
+def test_each_method_has_its_own_colour():
+    assert len({method_key(name).colour for name in METHODS}) == len(METHODS)
+
+
+def finished(tab, **values):
+    view, deadline = explorer.view(tab, **values), time.monotonic() + 120
+    while any(run.busy for run in view.status.runs) or not view.status.runs:
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    time.sleep(0.3)
+    assert not any(run.error for run in view.status.runs)
+    return view
+
+
+def plotted(view, name):
+    return view.main.get_root().select_one({"type": ColumnDataSource, "name": name}).data
+
+
+def printed(view, folder):
+    lines = subprocess.check_output([sys.executable, "-c", view.script()], text=True, cwd=folder)
+    return [line.split() for line in lines.splitlines()]
+
+
+@pytest.mark.parametrize(
+    ("tab", "source", "values"),
+    [
+        ("convergence", "race", {"model": "complex", "noise": "poisson", "raf.beta": 3, "seed": 4}),
+        (
+            "convergence",
+            "race",
+            {"model": "cdp", "start": "random", "irwf.order": "random", "max_passes": 20},
+        ),
+        (
+            "images",
+            "traces",
+            {"size": 32, "noise": "gaussian", "constraint": "real", "mask_kind": "octanary"},
+        ),
+        ("your-data", "residuals", {"max_passes": 30}),
+    ],
+)
+def test_the_script_repeats_the_race(tab, source, values, tmp_path):
+    (tmp_path / "example-focus-stack.npz").write_bytes(example_file())
+    view = finished(tab, **values)
+    curves, lines = plotted(view, f"{source} lines"), printed(view, tmp_path)
+    assert [int(line[2]) for line in lines] == [xs[-1] for xs in curves["xs"]]
+    np.testing.assert_allclose(
+        [float(line[3]) for line in lines], [y[-1] for y in curves["ys"]], 1e-6
+    )
+
+
+def test_the_scripts_of_the_other_tabs(tmp_path):
+    view = finished("landscapes", compare="raf", m=9, beta=2)
+    path = plotted(view, "landscape 1 path")
+    assert list(map(float, printed(view, tmp_path)[1][2:])) == [
+        path["xs"][0][-1],
+        path["ys"][0][-1],
+    ]
+
+    view = finished("sweeps", n=20, trials=3, methods="rwf,raf")
+    rates = [list(map(float, line[1:])) for line in sorted(printed(view, tmp_path), reverse=True)]
+    np.testing.assert_array_equal(rates, plotted(view, "success lines")["ys"])
+
+    view = finished("initialization", n=30, trials=3, **{"weighted.gamma": 2})
+    at_six = [errors[4] for errors in plotted(view, "by ratio lines")["ys"]]
+    np.testing.assert_allclose([float(line[1]) for line in printed(view, tmp_path)], at_six)
+
+
+def test_a_new_method_is_one_class_and_one_registry_line():
+    script = """
+import param, solvers
+from solvers.declared import tunable
+
+class Shrunk(solvers.METHODS["rwf"]):
+    "RWF with a smaller pull."
+    name = param.String("shrunk")
+    title = "Shrunk RWF"
+    share = tunable(0.5, "c", "Of the pull.", slider=(0, 1))
+    def pull(self, fit, weights):
+        return self.share * fit.gap
+
+solvers.METHODS["shrunk"] = Shrunk
+
+import explorer
+from explorer.cli.reference import reference
+for tab in ("convergence", "images", "sweeps", "your-data"):
+    assert "shrunk" in explorer.view(tab, methods="shrunk", **{"shrunk.share": 0.7}).script()
+assert "Of the pull." in reference()
+print(solvers.solve(solvers.gaussian_problem(20, 200), "shrunk").status, flush=True)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "converged"

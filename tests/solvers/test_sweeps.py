@@ -1,0 +1,96 @@
+import csv
+import multiprocessing
+import shutil
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import solvers as pr
+from solvers.experiments import Entry, Sweep, iterate_sweep, run_sweep, success_rate
+from solvers.experiments.tuning import tuning_map
+
+SWEEP = Sweep(["rwf", Entry("irwf", {"order": "random"}, label="=risky")], [1.5, 6], n=30, trials=4)
+
+
+def test_every_executor_gives_the_same_trials():
+    expected = run_sweep(SWEEP)
+    spawn = multiprocessing.get_context("spawn")
+    for executor in (ThreadPoolExecutor(3), ProcessPoolExecutor(2, spawn)):
+        with executor:
+            assert run_sweep(SWEEP, executor) == expected
+
+
+def test_methods_get_the_same_problems():
+    twins = run_sweep(replace(SWEEP, methods=[Entry("rwf", label="a"), Entry("rwf", label="b")]))
+    errors = [trial.error for trial in twins]
+    assert errors[:8] == errors[8:]
+    assert len(set(errors)) == 8
+
+
+def test_the_band_is_wilsons():
+    band = success_rate(run_sweep(SWEEP))["rwf"]
+    assert band.middle.tolist() == [0, 1]
+    assert band.high[0] == pytest.approx(1.96**2 / (4 + 1.96**2), rel=1e-3)
+
+
+def test_resuming_loses_and_repeats_nothing(tmp_path):
+    path = tmp_path / "sweep.csv"
+    list(islice(iterate_sweep(SWEEP, csv=path), 5))
+    before = path.read_text()
+    assert before.count("\n") == 6
+    path.write_text(before + "rwf,6.0,3,Tr")
+    assert run_sweep(SWEEP, csv=path) == run_sweep(SWEEP)
+    assert path.read_text().startswith(before)
+    assert len(run_sweep(replace(SWEEP, trials=5), csv=path)) == 20
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    assert len({(row["label"], row["value"], row["trial"]) for row in rows}) == len(rows) == 20
+    assert {row["label"] for row in rows} == {"rwf", "'=risky"}
+
+
+def test_another_file_is_left_alone(tmp_path):
+    path = tmp_path / "sweep.csv"
+    run_sweep(SWEEP, csv=path)
+    for content, message in ((path.read_text(), "other settings"), ("my notes", "not a sweep")):
+        path.write_text(content)
+        with pytest.raises(ValueError, match=message):
+            run_sweep(replace(SWEEP, n=31), csv=path)
+        assert path.read_text() == content
+
+
+def test_a_sweep_of_format_1_resumes(tmp_path):
+    path = Path(shutil.copy(Path(__file__).parent.parent / "released/sweep-1.csv", tmp_path))
+    before = path.read_text()
+    assert len(run_sweep(Sweep(["rwf"], [6], n=20, trials=3), csv=path)) == 3
+    assert path.read_text().startswith(before)
+    assert path.read_text().count("\n") == 4
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"methods": ["rwf", "rwf"]}, "all different"),
+        ({"methods": ["nope"]}, "unknown method"),
+        ({"values": [np.nan]}, "NaN"),
+        ({"model": "cdp"}, "number of masks"),
+        ({"n": 10**6}, "over the limit"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_it_starts(change, message):
+    with pytest.raises(ValueError, match=message):
+        replace(SWEEP, **change)
+
+
+def test_the_tuning_map_refines_to_single_runs():
+    problem = pr.gaussian_problem(20, 160)
+    axes = {"step": np.linspace(0.3, 4, 5), "momentum": np.array([0, 0.2, 0.4])}
+    maps = list(tuning_map(lambda ratio: problem, "rwf", axes, tol=1e-6))
+    assert len(maps) == 15
+    assert len(np.unique(maps[0].passes)) == 1
+    assert (
+        maps[-1].passes[1, 0] == pr.solve(problem, "rwf", step=0.3, momentum=0.2, tol=1e-6).passes
+    )
+    assert maps[-1].diverged[:, -1].all()
