@@ -33,6 +33,7 @@ class App:
     def __init__(self) -> None:
         self._session = Session()
         self._bridge = self._session.bridge
+        self._session.on_leave = self._stop
         self._views: dict[str, View] = {}
         self._sidebar, self._stage = column(margin=(10, 16)), column()
         self._teacher = Teacher(self._show, self._make_room)
@@ -56,7 +57,6 @@ class App:
         self._presenting = False
         self._present = pmui.Button(
             label="Present",
-            description="Larger text and lines, no sidebar",
             on_click=self._toggle_presenting,
             **_HEADER,
         )
@@ -100,13 +100,11 @@ class App:
             lessons,
             pmui.Button(
                 label="Share",
-                description="A link to this tab as it stands",
                 on_click=self._share,
                 **_HEADER,
             ),
             pmui.Button(
                 label="Copy as Python",
-                description="A script that repeats this run",
                 on_click=self._copy_script,
                 **_HEADER,
             ),
@@ -168,6 +166,10 @@ class App:
             }
             for view in self._views.values():
                 view.emphasise(factor)
+
+    def _stop(self) -> None:
+        for view in self._views.values():
+            view.status.stop()
 
     def _close(self, context: Any) -> None:
         self._session.close()

@@ -1,5 +1,6 @@
 """One bounded pool of threads that all visitors share, a slice of work at a time."""
 
+import atexit
 import logging
 import time
 from collections.abc import Callable, Iterator
@@ -93,16 +94,18 @@ class Pool:
         self._workers = workers
         self._changed = Condition()
         self._waiting: list[Job] = []
-        self._heavy = self._memory = self._jobs = 0
+        self._heavy = self._memory = 0
+        self._jobs: set[Job] = set()
+        atexit.register(self._drain)
         for _ in range(workers):
             Thread(target=self._serve, name="phase-explorer-worker", daemon=True).start()
 
     def __len__(self) -> int:
-        return self._jobs
+        return len(self._jobs)
 
     def submit(self, job: Job) -> None:
         with self._changed:
-            self._jobs += 1
+            self._jobs.add(job)
             self._waiting.append(job)
             self._changed.notify()
 
@@ -113,8 +116,15 @@ class Pool:
                 self._waiting.remove(job)
                 self._retire(job)
 
+    def _drain(self) -> None:
+        """A thread cut off inside compiled code as Python exits would abort the process."""
+        with self._changed:
+            for job in list(self._jobs):
+                self.cancel(job)
+            self._changed.wait_for(lambda: not self._jobs, timeout=10)
+
     def _retire(self, job: Job) -> None:
-        self._jobs -= 1
+        self._jobs.discard(job)
         self._memory -= job.memory * job.admitted
         job.updates = None
         self._changed.notify_all()

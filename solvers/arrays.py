@@ -10,11 +10,20 @@ Array = NDArray[Any]
 
 # Sums of squares between these are exact to rounding; outside, terms may have under- or overflowed.
 SAFE_ENERGY = (1e-200, 1e200)
+# BLAS takes longer sums on several threads, which then spin on the cores that the FFT needs, and
+# makes their rounding depend on how many there are.
+_INNER_BLOCK = 4096
 
 
 def inner(first: Array, second: Array) -> Any:
     """Σ conj(first)·second: a float, or a complex number."""
-    return np.vdot(first, second).item()
+    if first.size <= _INNER_BLOCK:
+        return np.vdot(first, second).item()
+    first, second = first.ravel(), second.ravel()
+    whole = first.size - first.size % _INNER_BLOCK
+    with np.errstate(all="ignore"):
+        blocks = np.vecdot(*(part[:whole].reshape(-1, _INNER_BLOCK) for part in (first, second)))
+        return (blocks.sum() + np.vdot(first[whole:], second[whole:])).item()
 
 
 def energy(values: Array) -> float:

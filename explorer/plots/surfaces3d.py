@@ -1,4 +1,4 @@
-"""Rotatable surfaces. Plotly is heavy, so this module loads only when they are asked for."""
+"""Rotatable surfaces, as the description of a Plotly figure."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +13,10 @@ _CEILING = 5.0
 _SIDE = 54
 
 
+def _listed(values: Array) -> Any:
+    return np.clip(values, -1e3, 1e3).round(3).tolist()
+
+
 def surfaces_figure(
     panels: Sequence[tuple[Key, Relief, Array, Array]], extent: float
 ) -> dict[str, Any]:
@@ -21,6 +25,7 @@ def surfaces_figure(
     # A constant uirevision keeps the cameras when the figure is replaced.
     layout: dict[str, Any] = {"uirevision": "cameras", "showlegend": False, "autosize": True}
     layout["margin"] = dict.fromkeys("lrtb", 0)
+    layout["paper_bgcolor"] = "rgba(0, 0, 0, 0)"
     shades = [[i / (len(LOSS_COLOURS) - 1), colour] for i, colour in enumerate(LOSS_COLOURS)]
     for index, (key, surface, path, heights) in enumerate(panels):
         scene = f"scene{index + 1 if index else ''}"
@@ -54,4 +59,6 @@ def surfaces_figure(
             "aspectratio": {"x": 1, "y": 1, "z": 0.7},
             "camera": {"eye": {"x": 1.0, "y": 1.3, "z": 1.5}},
         }
+    for trace in traces:
+        trace |= {k: _listed(v) for k, v in trace.items() if isinstance(v, np.ndarray)}
     return {"data": traces, "layout": layout}

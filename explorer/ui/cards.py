@@ -63,6 +63,8 @@ class Card:
         download: Callable[[Export], None],
         exports: Mapping[str, Export] | None = None,
     ) -> None:
+        self.photographer: Callable[[], None] | None = None
+        """Takes the picture when what is on show is not the plots."""
         self.shared_keys: Sequence[Key] = ()
         """A legend that stands elsewhere on the page, for the picture to take along."""
         self.plots, self._bridge, self._download = list(plots), bridge, download
@@ -82,7 +84,9 @@ class Card:
         self._heading.show(markup.row(title, *legend, downloads))
 
     def _act(self, kind: str) -> None:
-        if kind == "PNG":
+        if kind == "PNG" and self.photographer:
+            self.photographer()
+        elif kind == "PNG":
             plots = [(plot.figure.id, plot.caption) for plot in self.plots]
             self._bridge.photograph(self._title, self._keys or self.shared_keys, plots)
         elif kind in self._exports:

@@ -1,9 +1,10 @@
-"""Two small browser components, and the page's own style sheet."""
+"""Small browser components, and the page's own style sheet."""
 
 import base64
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from importlib.resources import files
 from typing import Any, ClassVar
 
 import panel as pn
@@ -69,6 +70,21 @@ class Bridge(JSComponent):
         legend = [[entry.label, entry.colour] for entry in keys]
         message = {"name": file_name(f"{title}.png"), "title": title, "keys": legend}
         self._send_msg({"kind": "photograph", "plots": [list(plot) for plot in plots], **message})
+
+
+class Solid(JSComponent):
+    """A Plotly figure. Panel's own pane needs Plotly loaded with the page, which slows every load."""
+
+    figure = param.Dict({})
+
+    _esm = asset_text("web/solid.js")
+
+    def photograph(self) -> None:
+        self._send_msg({"kind": "photograph"})
+
+    def _handle_msg(self, data: Any) -> None:
+        code = files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
+        self._send_msg({"kind": "code", "code": code})
 
 
 def file_name(name: str) -> str:

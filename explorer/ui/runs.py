@@ -151,11 +151,16 @@ class StatusLine:
         self.remark = ""
         """About the data on show."""
 
-    def _act(self, action: str) -> None:
+    def stop(self) -> None:
         for run in self.runs:
-            if action == "stop":
-                run.stop()
-            elif action == "again" and run.stopped:
+            run.stop()
+        self.refresh()
+
+    def _act(self, action: str) -> None:
+        if action == "stop":
+            self.stop()
+        for run in self.runs:
+            if action == "again" and run.stopped:
                 run.restart()
             elif action == "dismiss":
                 run.error = None

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
@@ -19,12 +20,14 @@ class Session:
     def __init__(self) -> None:
         self.bridge = Bridge(on_painted=self._painted)
         self.after_drawing: Callback = lambda: None
+        self.on_leave: Callback = lambda: None
         document = pn.state.curdoc
         self._document = document if document is not None and document.session_context else None
         try:
             self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
         except RuntimeError:
             self._loop = None
+        self._closed = False
         self._deferred: list[Callback] = []
         self._call_off: Callback | None = None
         """Set while the page is busy."""
@@ -32,21 +35,30 @@ class Session:
         self._loaded = self._document is None
         if not self._loaded:
             self._wait(_LOAD_SECONDS)
-            pn.state.onload(partial(self._dispatch, self._painted))
+            pn.state.onload(partial(self._on_loop, self._dispatch, self._painted))
 
     def call_soon(self, callback: Callback) -> None:
         """From any thread."""
-        self._dispatch(lambda: callback() if self._loaded else self._deferred.append(callback))
+        self._on_loop(self._admit, callback, False)
 
     def call_when_painted(self, callback: Callback) -> None:
         """As `call_soon`, but no faster than the browser draws, so that it never falls behind."""
+        self._on_loop(self._admit, callback, True)
 
-        def paced() -> None:
-            self._deferred.append(callback)
-            if self._call_off is None:
-                self._painted()
+    def _on_loop(self, function: Callable[..., None], *arguments: object) -> None:
+        # Not straight to the document: Panel can lose a callback added from another thread.
+        if self._loop is None:
+            function(*arguments)
+        else:
+            self._loop.call_soon_threadsafe(function, *arguments)
 
-        self._dispatch(paced)
+    def _admit(self, callback: Callback, paced: bool) -> None:
+        if self._document is None or (self._loaded and not paced):
+            self._dispatch(callback)
+            return
+        self._deferred.append(callback)
+        if self._call_off is None:
+            self._dispatch(self._painted)
 
     def call_later(self, seconds: float, callback: Callback) -> Callback:
         """Returns the way to call it off."""
@@ -56,7 +68,7 @@ class Session:
         if self._call_off:
             self._call_off()
         self._deferred.clear()
-        self._loop = None
+        self._document, self._closed = None, True
 
     def _timer(self, seconds: float, callback: Callback) -> Callback:
         return self._loop.call_later(seconds, callback).cancel if self._loop else lambda: None
@@ -77,16 +89,15 @@ class Session:
 
     def _dispatch(self, callback: Callback) -> None:
         if self._document is not None:
-            self._document.add_next_tick_callback(partial(self._call, callback))
-        elif self._loop is not None:
-            self._loop.call_soon_threadsafe(self._call, callback)
-        else:
-            callback()
-
-    def _call(self, callback: Callback) -> None:
-        if self._document is None:
+            self._document.add_next_tick_callback(partial(self._call, self._document, callback))
+        elif not self._closed:
             callback()
             self.after_drawing()
-            return
-        with set_curdoc(self._document), pn.io.hold(self._document):
+
+    def _call(self, document: Any, callback: Callback) -> None:
+        session = getattr(document.session_context, "session", None)
+        with set_curdoc(document), pn.io.hold(document):
             callback()
+            # Bokeh ends a session only some 25 s after its tab has closed.
+            if self._loaded and session is not None and not session.connection_count:
+                self.on_leave()

@@ -8,7 +8,7 @@ import param
 from scipy.special import expit, i0e, i1e
 
 from solvers import sources
-from solvers.arrays import Array, energy, ratio
+from solvers.arrays import Array, energy, inner, ratio
 from solvers.declared import Model, tunable
 from solvers.methods.base import Fit, Method, Step
 from solvers.system import System
@@ -96,7 +96,7 @@ def _denoise(system: System, belief: Array, variance: float) -> tuple[Array, flo
         expected = magnitudes - shortfall
         gain[part.rows] = ratio(expected, modulus)
         moved += energy(expected - modulus)
-        left += float(np.vdot(shortfall, magnitudes + expected))
+        left += inner(shortfall, magnitudes + expected)
     return gain, moved / system.m, left / system.m
 
 

@@ -94,7 +94,7 @@ def test_each_experiment_gives_figures_data_and_a_plot(run, name):
     assert claims
     assert all(claim["paper"] and claim["ours"] for claim in claims)
     assert Path(f"reproduced/{name}.csv").read_text().count("\n") > 1
-    assert "<script src=" not in Path(f"reproduced/{name}.html").read_text()
+    assert "BEGIN bokeh.min.js" in Path(f"reproduced/{name}.html").read_text()  # needs no network
 
 
 def wait_until(condition):

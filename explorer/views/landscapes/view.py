@@ -5,10 +5,11 @@ import panel as pn
 
 from explorer.plots.curves import Curve, Curves
 from explorer.plots.surfaces import ENDINGS, HANDLES, Handles, SurfaceMap
+from explorer.plots.surfaces3d import surfaces_figure
 from explorer.plots.theme import method_key
 from explorer.ui import markup
 from explorer.ui.cards import framed
-from explorer.ui.components import Text, column, grid
+from explorer.ui.components import Solid, Text, column, grid
 from explorer.ui.controls import Control, Fold, Item, buttons
 from explorer.ui.player import Player
 from explorer.views import scripts
@@ -47,7 +48,8 @@ class LandscapesView(View):
         self._panes = [framed(plot, aspect_ratio="1", max_width=_SIDE) for plot in self._maps]
         self._cells = [column(*pair) for pair in zip(self._captions, self._panes, strict=True)]
         self._grid = grid(*self._cells, columns="repeat(auto-fit, minmax(190px, 1fr))")
-        self._solid, self._plotly = column(visible=False), None
+        self._solid = column(visible=False)
+        self._plotly: Solid | None = None
         self._player = Player(self.settings, self.session)
         self._losses = self.card(
             "Losses", [self._grid, self._solid, self._player.layout], self._maps
@@ -130,25 +132,20 @@ class LandscapesView(View):
             first = replace(first, key=replace(first.key, style="dashed"))
             self._section.show([*others, first])
             self._curvatures.label(curve.key for curve in (first, *others))
-        self._solid.visible = s.three_d
+        self._solid.visible, self._losses.photographer = s.three_d, None
         if s.three_d:
             self._draw_solid(panels, shown)
 
     def _draw_solid(self, panels: list[work.Panel], shown: slice) -> None:
-        from explorer.plots.surfaces3d import surfaces_figure
-
         figure = surfaces_figure(
             [(method_key(p.method), p.relief, p.path[shown], p.heights[shown]) for p in panels],
             EXTENT,
         )
         if self._plotly is None:
-            options = {"displaylogo": False, "responsive": True, "scrollZoom": False}
-            self._plotly = pn.pane.Plotly(
-                figure, config=options, sizing_mode="stretch_width", height=400, margin=0
-            )
+            self._plotly = Solid(figure=figure, sizing_mode="stretch_width", margin=0)
             self._solid.append(self._plotly)
-        else:
-            self._plotly.object = figure
+        self._plotly.figure = figure
+        self._losses.photographer = self._plotly.photograph
 
     def script(self) -> str:
         s = self.settings

@@ -1,0 +1,144 @@
+"""The app in Chromium, beside a bare Panel page on the same server."""
+
+import statistics
+import subprocess
+import time
+from typing import Any
+
+import solvers as pr
+from benchmarks.timing import report
+from explorer import sample_path
+from explorer.views.images.settings import ImageSettings
+from tests.driver import Visitor, chromium, served
+
+# Resolves two frames after a model's property changes, when the change has been painted.
+_ARM = """([name, property]) => {
+    const model = [...Bokeh.documents[0].all_models].find(m => m.name === name || m.type.endsWith(name))
+    window.painted = new Promise(resolve => {
+        let pressed
+        document.addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true})
+        const changed = () => {
+            model.properties[property].change.disconnect(changed)
+            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - pressed)))
+        }
+        model.properties[property].change.connect(changed)
+    })
+}"""
+_COUNT_FRAMES = """name => {
+    const model = [...Bokeh.documents[0].all_models].find(m => m.name === name)
+    const frames = (window.frames_at = new Set())
+    model.properties.data.change.connect(() => requestAnimationFrame(at => frames.add(at)))
+}"""
+_DRAWN = """name => Bokeh.documents[0].is_idle && (!name ||
+    [...Bokeh.documents[0].all_models].some(m => m.name === name && m.get_length()))"""
+
+
+def load_seconds(browser: Any, url: str, source: str) -> float:
+    """With the browser's cache empty."""
+    visitor = Visitor(browser, url)
+    visitor.page.goto(url, wait_until="commit")
+    visitor.page.wait_for_function(
+        f"name => window.Bokeh?.documents[0] && ({_DRAWN})(name)", arg=source
+    )
+    elapsed = visitor.page.evaluate("performance.now()") / 1e3
+    visitor.context.close()
+    return float(elapsed)
+
+
+def settle(visitor: Visitor) -> None:
+    visitor.page.wait_for_timeout(1200)
+    visitor.page.locator("progress:visible").wait_for(state="hidden", timeout=120_000)
+
+
+def round_trip(visitor: Visitor, slider: Any, watched: tuple[str, str]) -> float:
+    times = []
+    slider.focus()
+    for index in range(14):
+        visitor.page.evaluate(_ARM, watched)
+        visitor.page.keyboard.press("ArrowLeft" if index % 2 else "ArrowRight")
+        times.append(visitor.page.evaluate("window.painted"))
+        visitor.page.wait_for_timeout(900)
+    return float(statistics.median(times[2:]))
+
+
+def streaming(visitor: Visitor, received: list[int]) -> None:
+    """At the defaults, but for a seed whose result the server does not hold."""
+    settle(visitor)
+    visitor.press("Masks and noise")
+    visitor.page.evaluate(_COUNT_FRAMES, "traces lines")
+    seed = visitor.page.get_by_label("Seed").first
+    seed.fill("1")
+    received.clear()
+    seed.press("Enter")
+    began = time.perf_counter()
+    visitor.page.wait_for_timeout(1500)
+    visitor.page.wait_for_function(
+        "performance.now() - Math.max(...frames_at) > 1000", polling=250, timeout=120_000
+    )
+    frames = sorted(visitor.page.evaluate("[...frames_at]"))
+    inside = (frames[-1] - frames[0]) / 1e3
+    visitor.context.close()
+
+    settings = ImageSettings(seed=1)
+    began = time.perf_counter()
+    problems = pr.picture_problems(
+        pr.load_image(sample_path(settings.sample), settings.size), **settings.problem()
+    )
+    for method, arguments in settings.arguments().items():
+        pr.recover_picture(problems, method, **arguments)
+    outside = time.perf_counter() - began
+    report("Images: frames a second", (len(frames) - 1) / inside, "8 or more")
+    report("Images: MB a second", sum(received) / 1e6 / inside, "under 3")
+    report(
+        "Images: speed inside / outside",
+        outside / inside,
+        "0.7 or more",
+        f"{inside:.1f} s, {outside:.1f} s",
+    )
+
+
+def main() -> None:
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with (
+        served("launch.py", **quiet) as (app, _),
+        served("benchmarks/bare.py", **quiet) as (plain, _),
+        chromium() as browser,
+    ):
+        app, bare = f"{app}/launch", f"{plain}/bare"
+        loads = [
+            (load_seconds(browser, app, "landscape 0 levels"), load_seconds(browser, bare, ""))
+            for _ in range(6)
+        ]
+        ours, floor = (statistics.median(column) for column in zip(*loads[1:], strict=True))
+        report(
+            "First plot / bare load", ours / floor, "2.5 or less", f"{ours:.2f} s, {floor:.2f} s"
+        )
+
+        visitor = Visitor(browser, bare).open()
+        floor = round_trip(visitor, visitor.page.locator(".noUi-handle"), ("HTML", "text"))
+        visitor.context.close()
+        for tab, label, source in (
+            ("landscapes", "Step μ", "landscape 1 path"),
+            ("convergence", "Measurements m/n", "race lines"),
+            ("images", "Masks", "pattern levels"),
+        ):
+            visitor, received = Visitor(browser, app), []
+            visitor.page.on(
+                "websocket",
+                lambda ws, r=received: ws.on("framereceived", lambda f: r.append(len(f))),
+            )
+            settle(visitor.open(f"tab={tab}"))
+            ours = round_trip(visitor, visitor.slider(label), (source, "data"))
+            report(
+                f"{tab}: slider to repaint / bare",
+                ours / floor,
+                "2.5 or less",
+                f"{ours:.0f} ms, {floor:.0f} ms",
+            )
+            if tab == "images":
+                streaming(visitor, received)
+            visitor.context.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,55 @@
+import io
+
+import numpy as np
+from PIL import Image
+
+import solvers as pr
+
+ATTACK = "<img src=x onerror=window.ran=1>"
+
+
+def test_a_large_photo_arrives_and_a_bad_file_leaves_it(visit):
+    noise = np.random.default_rng(0).integers(256, size=(4000, 6000, 3), dtype=np.uint8)
+    photo = io.BytesIO()
+    Image.fromarray(noise).save(photo, "JPEG", quality=96)
+    assert photo.tell() > 29e6
+    visitor, other = (visit("tab=images&size=64&methods=irwf") for _ in range(2))
+    visitor.upload(f"{ATTACK}.JPG", photo.getvalue())
+    visitor.sees("Original, 64 × 43")
+    visitor.sees(ATTACK)
+    visitor.sees("converged")
+    visitor.upload("phone.jpg", b"\0\0\0\x18ftypheic" + bytes(50))
+    visitor.sees("HEIC files cannot be read")
+    visitor.sees("Original, 64 × 43")
+
+    name, content = visitor.download("Download this picture as NPZ")
+    assert name == "img-src-x-onerror-window-ran-1-irwf.npz"
+    assert pr.load_result(content).errors[-1] < 1e-10
+    assert Image.open(io.BytesIO(visitor.download("Download this picture as PNG")[1])).size == (
+        64,
+        43,
+    )
+    visitor.press("Share")
+    visitor.sees("not in the link")
+    assert visitor.page.evaluate("window.ran") is None
+    other.sees("Original, 64 × 64")
+
+
+def test_measurements_are_asked_about_solved_saved_and_reopened(visit):
+    def npz(**arrays):
+        buffer = io.BytesIO()
+        np.savez(buffer, **arrays)
+        return buffer.getvalue()
+
+    problem = pr.gaussian_problem(20, 160, "complex")
+    visitor = visit("tab=your-data&methods=auto")
+    visitor.upload("odd.npz", npz(**{ATTACK[:28]: [1]}))
+    visitor.sees(ATTACK[:28])
+    visitor.upload("mine.npz", npz(A=problem.operator, y=problem.magnitudes**2))
+    visitor.press("intensities")
+    visitor.sees("it is the signal")
+    np.testing.assert_allclose(visitor.data("magnitude line lines")["ys"][0], abs(problem.truth))
+    name, content = visitor.download("as Result")
+    visitor.upload(name, content)
+    visitor.sees("measured = intensities")
+    assert visitor.page.evaluate("window.ran") is None
