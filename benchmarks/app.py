@@ -66,7 +66,7 @@ def streaming(visitor: Visitor, received: list[int]) -> None:
     settle(visitor)
     visitor.press("Masks and noise")
     visitor.page.evaluate(_COUNT_FRAMES, "traces lines")
-    seed = visitor.page.get_by_label("Seed").first
+    seed = visitor.page.locator("input:visible[type=text], input:visible[type=number]").last
     seed.fill("1")
     received.clear()
     seed.press("Enter")

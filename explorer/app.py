@@ -21,7 +21,11 @@ _THEME = {
     "dark": {"palette": {"primary": {"main": "#7db8e8"}}},
 }
 _SHARED_THEME = {
-    "typography": {"fontSize": 12.5, "button": {"textTransform": "none"}},
+    "typography": {
+        "fontFamily": "Helvetica, Arial, sans-serif",
+        "fontSize": 12.5,
+        "button": {"textTransform": "none"},
+    },
     "components": {
         "MuiAppBar": {"styleOverrides": {"root": {"background": "#1c3d5a", "color": "#fff"}}}
     },
@@ -31,6 +35,7 @@ _HEADER = {"variant": "text", "margin": (0, 2), "sx": {"color": "#fff", "fontSiz
 
 class App:
     def __init__(self) -> None:
+        pn.extension()  # naming none keeps the scripts of unused extensions off the page
         self._session = Session()
         self._bridge = self._session.bridge
         self._session.on_leave = self._stop
@@ -74,6 +79,9 @@ class App:
             theme_config={mode: theme | _SHARED_THEME for mode, theme in _THEME.items()},
             sx={"& .title": {"fontSize": "21px", "fontWeight": 500, "whiteSpace": "nowrap"}},
         )
+        # Page follows the whole server's busy flag, and walks all its models at every flip of it.
+        self.page.param.busy.readonly = False
+        self.page.busy = False
         faults = link.faults + self._open(self._slug, link.values)
         if link.values.get("sample") == "upload":
             faults.append("the picture was an upload, which a link cannot hold")

@@ -20,7 +20,9 @@ def align(estimate: Array, reference: Array) -> Array:
 def distance(estimate: Array, truth: Array) -> float:
     """`relative_error` for arrays that are known to be sound."""
     difference = align(estimate, truth)
-    difference -= truth
+    # A real truth is cheaper to take from the real parts alone.
+    part = difference if np.iscomplexobj(truth) else difference.real
+    part -= truth
     gap, size = norm(difference), norm(truth)
     if size == 0:
         return math.inf if gap else 0.0

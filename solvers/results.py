@@ -41,7 +41,9 @@ class State:
     def error(self) -> float | None:
         """The relative error, if the problem has a truth."""
         truth = self._problem.truth
-        return None if truth is None else distance(self.estimate, truth)
+        if truth is None:
+            return None
+        return distance(self._problem.system.to_caller(self._signal, copy=False), truth)
 
 
 @dataclass(frozen=True, eq=False)

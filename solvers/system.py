@@ -114,9 +114,10 @@ class System:
         gaps = (np.abs(part.operator.forward(signal)) - part.magnitudes for part in self.parts())
         return self.relative(sum(map(energy, gaps)))
 
-    def to_caller(self, signal: Array) -> Array:
+    def to_caller(self, signal: Array, copy: bool = True) -> Array:
         if isinstance(self._gain, float):
-            return signal * (self.unit / self._gain)
+            factor = self.unit / self._gain
+            return signal * factor if copy or factor != 1 else signal
         return ratio(signal * self.unit, self._gain)
 
     def from_caller(self, signal: Array) -> Array:

@@ -9,7 +9,7 @@ from threading import Lock
 from threadpoolctl import ThreadpoolController
 
 # Below this many entries, starting threads costs more than the transform gains.
-_PARALLEL_FFT_SIZE = 1 << 16
+_PARALLEL_FFT_SIZE = 1 << 18
 
 _lock = Lock()
 _holders = 0

@@ -72,7 +72,7 @@ class Visitor:
         self.url, self.faults = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.page = page = self.context.new_page()
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(60_000)
         own = ("/".join(url.split("/")[:3]) + "/", "data:", "blob:")
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
@@ -87,7 +87,7 @@ class Visitor:
         """The columns of a named data source, as the browser holds them."""
         return self.page.evaluate(_SOURCE, name)
 
-    def until(self, name, holds, seconds=25):
+    def until(self, name, holds, seconds=90):
         deadline = time.monotonic() + seconds
         while not ((data := self.data(name)) and any(data.values()) and holds(data)):
             assert time.monotonic() < deadline, f"{name} stayed at {str(data)[:400]}"

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.core.properties import field
+from bokeh.models import (
+    ColumnDataSource,
+    HoverTool,
+    MultiLine,
+    Patches,
+    Range1d,
+    Scatter,
+    Text,
+    VSpan,
+)
 
 from explorer.plots.theme import NEUTRAL, Key, Plot
 from solvers.arrays import Array
@@ -46,19 +56,15 @@ class Curves(Plot):
         figure = self.figure
         self.name_axes(x_label, y_label)
         self._areas = ColumnDataSource({"xs": [], "ys": [], "colour": [], "alpha": []})
-        figure.patches(
-            "xs", "ys", fill_color="colour", fill_alpha="alpha", line_color=None, source=self._areas
-        )
+        self.draw(Patches(fill_color="colour", fill_alpha="alpha", line_color=None), self._areas)
         self._marks = ColumnDataSource({"x": [], "label": []}, name=f"{name} marks")
-        figure.vspan(x="x", source=self._marks, line_color=NEUTRAL, line_dash="dashed")
+        self.draw(VSpan(x="x", line_color=NEUTRAL, line_dash="dashed"), self._marks)
         self._lines = ColumnDataSource(self._columns([]), name=f"{name} lines")
-        self.lines = lines = figure.multi_line(
-            "xs", "ys", color="colour", alpha="alpha", line_dash="dash", source=self._lines
-        )
-        lines.glyph.update(line_width=2.4, line_join="round", tags=["curve"])
+        style = {"line_color": "colour", "line_alpha": "alpha", "line_dash": field("dash")}
+        self.lines = lines = self.draw(MultiLine(line_width=2.4, **style), self._lines)
         self._points = ColumnDataSource({"x": [], "y": [], "colour": []})
         if dots:
-            figure.scatter("x", "y", color="colour", size=5, source=self._points)
+            self.draw(Scatter(fill_color="colour", line_color=None, size=6), self._points)
         tips = [("", "@label"), ("at", "$snap_x{%.4g}"), ("value", "$snap_y{%.3g}")]
         formats = {"$snap_x": "printf", "$snap_y": "printf"}
         figure.add_tools(
@@ -72,10 +78,10 @@ class Curves(Plot):
 
     def label_marks(self, y: float) -> None:
         """Writes each vertical's label beside it, from this height up."""
-        self.figure.text(
-            "x", y, "label", source=self._marks, angle=np.pi / 2, x_offset=-4, text_color=NEUTRAL,
-            text_font_size="1em",
-        )  # fmt: skip
+        place = {"y": y, "angle": np.pi / 2, "x_offset": -4}
+        self.draw(
+            Text(text="label", text_color=NEUTRAL, text_font_size="1.15em", **place), self._marks
+        )
 
     def mark(self, verticals: Mapping[str, float]) -> None:
         _replace(self._marks, {"x": list(verticals.values()), "label": list(verticals)})

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
-from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, Image, ImageRGBA, LinearColorMapper, Range1d
 from bokeh.palettes import Inferno256
 
 from explorer.plots.theme import Key, Plot
@@ -44,8 +44,8 @@ class Picture(Plot):
         self._levels = ColumnDataSource({"image": []}, name=f"{name} levels")
         self._colours = ColumnDataSource({"image": []}, name=f"{name} colours")
         mapper = LinearColorMapper(list(palette), low=0, high=255)
-        figure.image(source=self._levels, color_mapper=mapper, **place)
-        figure.image_rgba(source=self._colours, **place)
+        self.draw(Image(color_mapper=mapper, **place), self._levels)
+        self.draw(ImageRGBA(**place), self._colours)
         self._shown: tuple[Array | None, int] = None, 1
 
     def show(self, pixels: Array | None, stride: int = 1, values: Array | None = None) -> None:

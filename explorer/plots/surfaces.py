@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 import contourpy
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJS, LinearColorMapper, Range1d
+from bokeh.models import (
+    ColumnDataSource,
+    CustomJS,
+    Image,
+    Line,
+    LinearColorMapper,
+    MultiLine,
+    Range1d,
+    Scatter,
+)
 from bokeh.palettes import interp_palette
 
 from explorer.plots.theme import Key, Plot
@@ -27,6 +36,7 @@ HANDLES = (
     Key("weights frozen here", "#7E57C2", symbol="◆"),
 )
 
+_INK = "#1b1f38"
 _LOSS_LEVELS = 256 - len(ENDINGS)
 _PALETTE = [*interp_palette(LOSS_COLOURS, _LOSS_LEVELS), *(k.colour for k in ENDINGS.values())]
 # The same for every panel, so that closer contours mean a steeper loss.
@@ -111,23 +121,21 @@ class SurfaceMap(Plot):
         self._image = ColumnDataSource({"image": []}, name=f"{name} levels")
         corner, side = -self._extent, 2 * self._extent
         mapper = LinearColorMapper(_PALETTE, low=-0.5, high=255.5)
-        figure.image("image", corner, corner, side, side, source=self._image, color_mapper=mapper)
+        self.draw(Image(x=corner, y=corner, dw=side, dh=side, color_mapper=mapper), self._image)
         self._contours = ColumnDataSource({"x": [], "y": []})
-        figure.line("x", "y", source=self._contours, color="#26324d", alpha=0.35)
+        self.draw(Line(line_color=_INK, line_alpha=0.35), self._contours)
         self._minima = ColumnDataSource({"x": [], "y": []})
-        figure.scatter("x", "y", source=self._minima, marker="x", size=9, color="#26324d")
+        self.draw(Scatter(marker="x", size=9, line_color=_INK), self._minima)
         self._path = ColumnDataSource({"xs": [], "ys": [], "colour": []}, name=f"{name} path")
         for colour, width in (("white", 5.5), ("colour", 2.8)):
-            line = figure.multi_line("xs", "ys", source=self._path, color=colour, line_width=width)
-            line.glyph.update(line_join="round", tags=["curve"])
-        self._steps = ColumnDataSource({"x": [], "y": []})
-        self._dots = figure.scatter(
-            "x", "y", source=self._steps, size=6.5, line_color="white"
-        ).glyph
-        figure.scatter(
-            "x", "y", source=handles.source, marker="marker", size="size", fill_color="colour",
-            line_color="#1b1f38", alpha="alpha",
-        )  # fmt: skip
+            self.draw(MultiLine(line_color=colour, line_width=width, line_join="round"), self._path)
+        self._steps, self._dots = (
+            ColumnDataSource({"x": [], "y": []}),
+            Scatter(size=6.5, line_color="white"),
+        )
+        self.draw(self._dots, self._steps)
+        look = {"marker": "marker", "size": "size", "fill_color": "colour", "line_color": _INK}
+        self.draw(Scatter(fill_alpha="alpha", line_alpha="alpha", **look), handles.source)
         arguments = {"handles": handles.source, "pointer": handles.pointer, "extent": self._extent}
         drag = CustomJS(args={"plot": figure, **arguments}, code=asset_text("web/drag.js"))
         for event in ("tap", "panstart", "pan"):

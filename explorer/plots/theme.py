@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import MultiLine
+from bokeh.models import ColumnDataSource, MultiLine
 from bokeh.plotting import figure
 
 from solvers import INITIALIZERS, METHODS
@@ -62,11 +62,17 @@ class Plot:
         self.figure.height = None  # left to CSS
         self.figure.toolbar.update(logo=None, autohide=True)
         self.figure.update(toolbar_inner=True, outline_line_color=None)
-        self._emphasis = 1.0
+        self._widths: dict[Any, float] = {}
+
+    def draw(self, glyph: Any, source: ColumnDataSource) -> Any:
+        """Unlike figure.line and its kin, makes no spare glyphs for selections."""
+        spares = dict.fromkeys(("selection_glyph", "nonselection_glyph", "muted_glyph"))
+        renderer = self.figure.add_glyph(source, glyph, **spares)
+        if isinstance(glyph, MultiLine):
+            self._widths[glyph] = glyph.line_width
+        return renderer
 
     def emphasise(self, factor: float) -> None:
         """Scales the widths of all curves."""
-        for glyph in self.figure.select(MultiLine):
-            if "curve" in glyph.tags:
-                glyph.line_width *= factor / self._emphasis
-        self._emphasis = factor
+        for glyph, width in self._widths.items():
+            glyph.line_width = width * factor

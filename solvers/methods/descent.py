@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 from typing import Any, ClassVar
 
@@ -34,15 +35,19 @@ def backtracking_option(default: bool) -> param.Boolean:
     return param.Boolean(default, doc="Halve the step, from at least 1, until the loss falls.")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Survey:
     """What a flow's weights may depend on, beyond the measurement itself."""
 
     system: System
-    signal_norm: float
+    signal: Array
     start_norm: float
     mean_intensity_gap: float
     """K = mean||u|² − b²|, known only to flows that set `surveys_all`."""
+
+    @cached_property
+    def signal_norm(self) -> float:
+        return norm(self.signal)
 
 
 class Flow(Method):
@@ -98,7 +103,7 @@ class Flow(Method):
         self, system: System, signal: Array, start_norm: float, fits: Iterable[Fit]
     ) -> Survey:
         gap = sum(np.abs(fit.intensity_gap).sum() for fit in fits) if self.surveys_all else np.nan
-        return Survey(system, norm(signal), start_norm, gap / system.m)
+        return Survey(system, signal, start_norm, gap / system.m)
 
     def pulls(self, system: System, signal: Array, fit: Fit) -> Array | None:
         return self.pull(fit, self.weights(fit, self.survey(system, signal, system.scale, [fit])))
@@ -118,14 +123,19 @@ class Flow(Method):
             survey = self.survey(system, signal, start_norm, kept)
             if reweigh := passes % hold == 0:
                 held = []
-            gradient, misfit = np.zeros_like(signal), 0.0
+            gradient: Array
+            misfit = 0.0
             for index, fit in enumerate(fits):
                 misfit += fit.misfit
                 weights = self.weights(fit, survey) if reweigh else held[index]
                 if reweigh and (hold > 1 or self.backtracking):
                     held.append(weights)
                 correction = self.correction(fit, weights, overwrite=not self.backtracking)
-                gradient += system.restrict(fit.block.operator.adjoint(correction, overwrite=True))
+                back = system.restrict(fit.block.operator.adjoint(correction, overwrite=True))
+                gradient = (
+                    np.add(gradient, back, out=gradient) if index else np.ascontiguousarray(back)
+                )  # noqa: F821
+                del fit, correction, back  # so that the next part reuses their warm memory
             yield Step(signal, system.relative(misfit), exact=carried is None)
 
             if self.backtracking:

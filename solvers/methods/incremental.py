@@ -89,6 +89,7 @@ class Incremental(Method):
                 misfit += fit.misfit
                 move = system.restrict(moves[index](fit, signal))
                 signal -= move if damping is None else damping * move
+                del fit, move  # so that the next block reuses their warm memory
                 system.clip(signal)
             yield Step(signal, system.relative(misfit), exact=False)
 

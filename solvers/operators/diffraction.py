@@ -40,11 +40,7 @@ class CodedDiffraction(Operator):
         self._axes = tuple(range(1, masks.ndim))
 
     def forward(self, signal: Array) -> Array:
-        *stack, width = self.data_shape
-        # Rows a large power of two apart share cache sets, which slows the column transforms.
-        padding = 4 if len(stack) == 2 and width % 128 == 0 else 0
-        coded = np.empty((*stack, width + padding), np.complex128)[..., :width]
-        np.multiply(self.masks, signal, out=coded)
+        coded = self.masks * signal
         workers = fft_workers(coded.size)
         return scipy.fft.fftn(coded, axes=self._axes, overwrite_x=True, workers=workers)
 
