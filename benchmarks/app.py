@@ -13,10 +13,12 @@ from tests.driver import Visitor, chromium, served
 
 # Resolves two frames after a model's property changes, when the change has been painted.
 _ARM = """([name, property]) => {
-    const model = [...Bokeh.documents[0].all_models].find(m => m.name === name || m.type.endsWith(name))
+    const models = [...Bokeh.documents[0].all_models]
+    const model = models.find(m => m.name === name || m.type.endsWith(name))
     window.painted = new Promise(resolve => {
         let pressed
-        document.addEventListener("keydown", () => (pressed = performance.now()), {once: true, capture: true})
+        const press = () => (pressed = performance.now())
+        document.addEventListener("keydown", press, {once: true, capture: true})
         const changed = () => {
             model.properties[property].change.disconnect(changed)
             requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - pressed)))

@@ -19,7 +19,8 @@ _FLAGS = (
 _SOURCE = """name => {
     const found = [...(window.Bokeh?.documents[0]?.all_models ?? [])].filter(m => m.name === name)
     const plain = v => (typeof v === "object" && v !== null ? Array.from(v, plain) : v)
-    return found.length ? Object.fromEntries(Object.entries(found[0].data).map(([k, v]) => [k, plain(v)])) : null
+    if (!found.length) return null
+    return Object.fromEntries(Object.entries(found[0].data).map(([k, v]) => [k, plain(v)]))
 }"""
 
 
@@ -126,6 +127,7 @@ class Visitor:
         script = """([name, x, y]) => {
             const model = [...Bokeh.documents[0].all_models].find(m => m.name === name)
             const view = Bokeh.index.find_one(model), box = view.el.getBoundingClientRect()
-            return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+            const {x_scale, y_scale} = view.frame
+            return [box.left + x_scale.compute(x), box.top + y_scale.compute(y)]
         }"""
         return self.page.evaluate(script, [plot, x, y])

@@ -41,6 +41,24 @@ class Text(JSComponent):
                 self._on_action(str(data))
 
 
+class Scrubber(JSComponent):
+    """Panel's sliders can mistake the echo of a value set by the server for a visitor's move."""
+
+    end = param.Integer(1)
+    position = param.Integer(0)
+
+    _esm = asset_text("web/scrubber.js")
+    _stylesheets: ClassVar[list[str]] = Text._stylesheets
+
+    def __init__(self, on_move: Callable[[int], None]) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width", align="center")
+        self._on_move = on_move
+
+    def _handle_msg(self, data: Any) -> None:
+        with pn.io.hold():
+            self._on_move(max(0, int(data)))
+
+
 class Bridge(JSComponent):
     """Downloads, the clipboard, and word that the page has caught up."""
 
@@ -73,7 +91,7 @@ class Bridge(JSComponent):
 
 
 class Solid(JSComponent):
-    """A Plotly figure. Panel's own pane needs Plotly loaded with the page, which slows every load."""
+    """A Plotly figure. Panel's own pane loads Plotly with the page, which slows every visit."""
 
     figure = param.Dict({})
 

@@ -1,13 +1,10 @@
 """Play, pause, single step and a scrubber, over the passes that a run has kept."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
-
-import panel_material_ui as pmui
 
 from explorer.settings import Settings
 from explorer.ui import markup
-from explorer.ui.components import Text, grid
+from explorer.ui.components import Scrubber, Text, grid
 from explorer.ui.session import Session
 
 _TICK_SECONDS = 0.18
@@ -20,24 +17,15 @@ class Player:
         self._settings, self._session = settings, session
         self._stops: Sequence[int] = [0]
         self._call_off: Callable[[], None] | None = None
-        self._syncing = False
         self._buttons = Text(on_action=self._act, sizing_mode=None, align="center")
-        self._slider = pmui.IntSlider(
-            label="Pass", start=0, end=1, size="small", margin=0, sizing_mode="stretch_width"
-        )
-        self._slider.description = "Scrub through the run."
-        self._slider.param.watch(self._scrubbed, "value")
+        self._slider = Scrubber(self._scrubbed)
         self.layout = grid(self._buttons, self._slider, columns="max-content 1fr", margin=(2, 0))
         self._label()
 
     def offer(self, stops: Sequence[int]) -> None:
         """The passes that can be shown, in order."""
         self._stops = stops or [0]
-        self._syncing = True
-        try:
-            self._slider.param.update(end=max(1, self._stops[-1]), value=self._position())
-        finally:
-            self._syncing = False
+        self._slider.param.update(end=max(1, self._stops[-1]), position=self._position())
 
     def pause(self) -> None:
         if self._call_off:
@@ -55,10 +43,9 @@ class Player:
     def _next(self) -> int:
         return next((stop for stop in self._stops if stop > self._position()), 0)
 
-    def _scrubbed(self, event: Any) -> None:
-        if not self._syncing:
-            self.pause()
-            self._go(event.new)
+    def _scrubbed(self, frame: int) -> None:
+        self.pause()
+        self._go(frame)
 
     def _act(self, action: str) -> None:
         playing = self._call_off is not None

@@ -62,9 +62,11 @@ class View(pn.viewable.Viewer):
         return self.upload is not None
 
     def refresh(self) -> None:
-        self.update()
-        self._controls.sync()
-        self.status.refresh()
+        # Panel runs watchers without the document's lock; only held changes are safe there.
+        with pn.io.hold():
+            self.update()
+            self._controls.sync()
+            self.status.refresh()
 
     def run(
         self,

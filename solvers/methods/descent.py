@@ -123,8 +123,7 @@ class Flow(Method):
             survey = self.survey(system, signal, start_norm, kept)
             if reweigh := passes % hold == 0:
                 held = []
-            gradient: Array
-            misfit = 0.0
+            gradient, misfit = np.empty(0), 0.0
             for index, fit in enumerate(fits):
                 misfit += fit.misfit
                 weights = self.weights(fit, survey) if reweigh else held[index]
@@ -132,9 +131,10 @@ class Flow(Method):
                     held.append(weights)
                 correction = self.correction(fit, weights, overwrite=not self.backtracking)
                 back = system.restrict(fit.block.operator.adjoint(correction, overwrite=True))
-                gradient = (
-                    np.add(gradient, back, out=gradient) if index else np.ascontiguousarray(back)
-                )  # noqa: F821
+                if index:
+                    gradient += back
+                else:
+                    gradient = np.ascontiguousarray(back)
                 del fit, correction, back  # so that the next part reuses their warm memory
             yield Step(signal, system.relative(misfit), exact=carried is None)
 

@@ -10,8 +10,6 @@ import numpy as np
 import pytest
 from PIL import Image
 
-import solvers as pr
-
 
 def copied(visitor, button):
     visitor.press(button)
