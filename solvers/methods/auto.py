@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import param
@@ -13,9 +14,9 @@ from solvers.initializers import Optimal, Random
 from solvers.methods.base import Fit, Method, Outlook, Step
 from solvers.methods.conditioning import has_even_rows, needs_rebasing, rebase
 from solvers.methods.flows import ReshapedWirtingerFlow
-from solvers.methods.incremental import IncrementalRWF
 from solvers.methods.message_passing import VectorMessagePassing
 from solvers.methods.projections import AlternatingMinimization
+from solvers.methods.quick import QuickIRWF
 from solvers.system import System
 
 # m/n from which IRWF finds the signal from anywhere. Real unknowns under a complex operator
@@ -71,7 +72,8 @@ class _Search:
     def fast_route(self) -> Generator[Step, None, bool]:
         """Returns whether the signal was found, as far as noise allows."""
         system = self.system
-        steps = IncrementalRWF().run(system, self.best.signal, self.rng)
+        passes = QuickIRWF.suited_to(system).passes(system, self.best.signal, self.rng)
+        steps = chain([self.best], passes)
         # Leaving a start that knows nothing takes some log n passes at a flat residual.
         wander = 10 + 2 * round(math.log(system.n))
         yield from self._stage("irwf", steps, gain=0.1, patience=3, lost_patience=wander)

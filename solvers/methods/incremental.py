@@ -66,6 +66,9 @@ class Incremental(Method):
 
     def run(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
         yield Step(start, system.residual(start))
+        yield from self.passes(system, start, rng)
+
+    def passes(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
         length = self.block_size or min(64, max(1, system.n // 8))
         operator, signal = system.operator, start
         free = not system.nonnegative and system.real == (system.model == Model.REAL)

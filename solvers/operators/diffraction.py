@@ -27,6 +27,7 @@ class CodedDiffraction(Operator):
     """Block l of A·x is the unnormalised FFT of masks[l] ⊙ x, zero frequency first.
 
     `masks` has shape (L, n) or (L, H, W). It is not copied, so leave it unchanged while in use.
+    Products have the precision of their argument.
     """
 
     model = Model.CDP
@@ -40,13 +41,14 @@ class CodedDiffraction(Operator):
         self._axes = tuple(range(1, masks.ndim))
 
     def forward(self, signal: Array) -> Array:
-        coded = self.masks * signal
+        single = signal.dtype in (np.float32, np.complex64)
+        coded = np.multiply(self.masks, signal, dtype=np.complex64 if single else None)
         workers = fft_workers(coded.size)
         return scipy.fft.fftn(coded, axes=self._axes, overwrite_x=True, workers=workers)
 
     def adjoint(self, values: Array, overwrite: bool = False) -> Array:
         back = self._back(values, overwrite)
-        back *= self.masks.conj()
+        back *= np.conjugate(self.masks, dtype=back.dtype)
         return back[0] if len(back) == 1 else back.sum(axis=0)
 
     def _back(self, values: Array, overwrite: bool) -> Array:
@@ -75,10 +77,15 @@ class CodedDiffraction(Operator):
         """Holds for the balanced masks of `scaled`, the only ones that solvers see."""
         return UniformGram(self.masks.size, int(np.count_nonzero(self.masks.any(axis=0))))
 
+    @property
+    def is_even(self) -> bool:
+        """Whether the balanced masks shift the phase and do little else."""
+        return all(np.abs(mask).max() < 1.1 for mask in self.masks)
+
     def block_damping(self) -> Array | None:
         # A mask that gives a pixel g times its mean light scales that pixel's squared error by
         # 1 − g + g²/2. Random masks shrink it over a pass; masks with many zeros do not.
-        if all(np.abs(mask).max() < 1.1 for mask in self.masks):
+        if self.is_even:
             return None
         shrinkage, spread = np.zeros(self.signal_shape), np.zeros(self.signal_shape)
         for mask in self.masks:

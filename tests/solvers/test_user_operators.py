@@ -28,7 +28,11 @@ def test_any_scaling_gives_the_same_run(method, model):
         )
         problem = pr.Problem(operator, base.magnitudes * b, base.truth * (b / a))
         errors = pr.solve(problem, method, max_passes=8).errors
-        np.testing.assert_allclose(errors, expected, rtol=1e-5, atol=1e-13)
+        if (method, model) == ("auto", "cdp"):  # its early passes are in single precision
+            np.testing.assert_allclose(errors, expected, rtol=1e-5, atol=1e-6)
+            assert pr.solve(problem).errors[-1] < 1e-11
+        else:
+            np.testing.assert_allclose(errors, expected, rtol=1e-5, atol=1e-13)
 
 
 def awkward(kind, m, n, real):
