@@ -62,6 +62,9 @@ class Plot:
         self.figure.height = None  # left to CSS
         self.figure.toolbar.update(logo=None, autohide=True)
         self.figure.update(toolbar_inner=True, outline_line_color=None)
+        # The page restyles these in the browser, and would report every change to the server.
+        for part in (self.figure, self.figure.toolbar, *self.figure.axis, *self.figure.grid):
+            part.syncable = False
         self._widths: dict[Any, float] = {}
 
     def draw(self, glyph: Any, source: ColumnDataSource) -> Any:
