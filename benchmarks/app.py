@@ -52,10 +52,14 @@ def settle(visitor: Visitor) -> None:
     visitor.page.locator("progress:visible").wait_for(state="hidden", timeout=120_000)
 
 
-def round_trip(visitor: Visitor, slider: Any, watched: tuple[str, str]) -> float:
-    times = []
-    slider.focus()
+def round_trip(visitor: Visitor, slider: Any, watched: tuple[str, str], rest: bool) -> float:
+    """With `rest`, what still runs from the move before is stopped first."""
+    times, stop = [], visitor.page.get_by_role("button", name="Stop")
     for index in range(14):
+        if rest and stop.count():
+            stop.evaluate_all("buttons => buttons.forEach(button => button.click())")
+            visitor.page.wait_for_timeout(600)
+        slider.focus()
         visitor.page.evaluate(_ARM, watched)
         visitor.page.keyboard.press("ArrowLeft" if index % 2 else "ArrowRight")
         times.append(visitor.page.evaluate("window.painted"))
@@ -72,7 +76,6 @@ def streaming(visitor: Visitor, received: list[int]) -> None:
     seed.fill("1")
     received.clear()
     seed.press("Enter")
-    began = time.perf_counter()
     visitor.page.wait_for_timeout(1500)
     visitor.page.wait_for_function(
         "performance.now() - Math.max(...frames_at) > 1000", polling=250, timeout=120_000
@@ -117,7 +120,7 @@ def main() -> None:
         )
 
         visitor = Visitor(browser, bare).open()
-        floor = round_trip(visitor, visitor.page.locator(".noUi-handle"), ("HTML", "text"))
+        floor = round_trip(visitor, visitor.page.locator(".noUi-handle"), ("HTML", "text"), True)
         visitor.context.close()
         for tab, label, source in (
             ("landscapes", "Step μ", "landscape 1 path"),
@@ -130,7 +133,7 @@ def main() -> None:
                 lambda ws, r=received: ws.on("framereceived", lambda f: r.append(len(f))),
             )
             settle(visitor.open(f"tab={tab}"))
-            ours = round_trip(visitor, visitor.slider(label), (source, "data"))
+            ours = round_trip(visitor, visitor.slider(label), (source, "data"), rest=True)
             report(
                 f"{tab}: slider to repaint / bare",
                 ours / floor,
@@ -138,6 +141,8 @@ def main() -> None:
                 f"{ours:.0f} ms, {floor:.0f} ms",
             )
             if tab == "images":
+                ours = round_trip(visitor, visitor.slider(label), (source, "data"), rest=False)
+                report("  in the middle of a run", ours / floor, "none", f"{ours:.0f} ms")
                 streaming(visitor, received)
             visitor.context.close()
 

@@ -44,6 +44,13 @@ def picture_problems(
     **options: Any,
 ) -> list[Problem]:
     """One problem for each channel. The options are those of `cdp_problem`."""
+    return list(channel_problems(picture, masks, seed, mask_kind, **options))
+
+
+def channel_problems(
+    picture: ArrayLike, masks: int, seed: int, mask_kind: str, **options: Any
+) -> Iterator[Problem]:
+    """`picture_problems`, one at a time."""
     picture = checks.finite("picture", picture)
     if picture.ndim != 2 and picture.shape[2:] != (3,):
         raise ValueError(f"picture has shape {picture.shape}, but must be (H, W) or (H, W, 3)")
@@ -51,10 +58,8 @@ def picture_problems(
     limits.check_diffraction(planes[0].size, checks.whole("masks", masks, 1), len(planes))
     operator = CodedDiffraction(random_masks(masks, planes[0].shape, mask_kind, seed))
     # The seeds differ so that the channels do not share their noise.
-    return [
-        cdp_problem(plane, operator, trial_seed(seed, index) if index else seed, **options)
-        for index, plane in enumerate(planes)
-    ]
+    for index, plane in enumerate(planes):
+        yield cdp_problem(plane, operator, trial_seed(seed, index) if index else seed, **options)
 
 
 @dataclass(frozen=True, eq=False)

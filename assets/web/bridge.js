@@ -31,7 +31,7 @@ function photograph({name, title, keys, plots}, style) {
   const scale = window.devicePixelRatio
   canvas.width = scale * (width + 2 * pad)
   canvas.height = scale * (edge("bottom", Math.max) - top + head + 3 * pad)
-  pen.fillStyle = style.getPropertyValue("--mui-palette-background-paper") || "#fff"
+  pen.fillStyle = style.getPropertyValue("--paper") || "#fff"
   pen.fillRect(0, 0, canvas.width, canvas.height)
   pen.scale(scale, scale)
   pen.translate(pad, 2 * pad)

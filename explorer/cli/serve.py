@@ -25,6 +25,7 @@ def serve(
     from bokeh.server.util import bind_sockets
 
     import explorer.app
+    from explorer.ui.page import TITLE
 
     # The browser's origin must be named before the server starts, so find the port first.
     try:
@@ -41,7 +42,7 @@ def serve(
     guard: dict[str, Any] = {"basic_auth": basic_auth, "cookie_secret": secrets.token_hex()}
     pn.serve(
         {"/": explorer.create_app},
-        title=explorer.app.TITLE,
+        title=TITLE,
         address=address,
         port=port,
         websocket_origin=[*own, *(allow_websocket_origin or [])],

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.core.properties import field
 from bokeh.models import (
     ColumnDataSource,
+    CustomJSTicker,
     HoverTool,
     MultiLine,
     Patches,
@@ -17,6 +18,7 @@ from bokeh.models import (
 )
 
 from explorer.plots.theme import NEUTRAL, Key, Plot
+from explorer.samples import asset_text
 from solvers.arrays import Array
 from solvers.experiments import Band
 
@@ -55,6 +57,8 @@ class Curves(Plot):
         self._log, self._dots = log, dots
         figure = self.figure
         self.name_axes(x_label, y_label)
+        if log:
+            figure.yaxis.ticker = CustomJSTicker(major_code=asset_text("web/log_ticks.js"))
         self._areas = ColumnDataSource({"xs": [], "ys": [], "colour": [], "alpha": []})
         self.draw(Patches(fill_color="colour", fill_alpha="alpha", line_color=None), self._areas)
         self._marks = ColumnDataSource({"x": [], "label": []}, name=f"{name} marks")
@@ -80,7 +84,7 @@ class Curves(Plot):
         """Writes each vertical's label beside it, from this height up."""
         place = {"y": y, "angle": np.pi / 2, "x_offset": -4}
         self.draw(
-            Text(text="label", text_color=NEUTRAL, text_font_size="1.15em", **place), self._marks
+            Text(text="label", text_color=NEUTRAL, text_font_size="13px", **place), self._marks
         )
 
     def mark(self, verticals: Mapping[str, float]) -> None:

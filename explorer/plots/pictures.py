@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Image, ImageRGBA, LinearColorMapper, Range1d
@@ -36,10 +37,9 @@ class Picture(Plot):
         palette: Sequence[str] = GREYS,
     ) -> None:
         x_range, y_range = ranges or unit_ranges()
-        super().__init__(name, x_range=x_range, y_range=y_range, min_border=0)
-        figure = self.figure
-        figure.axis.visible = figure.grid.visible = False
-        figure.toolbar.tools[0].match_aspect = True
+        bare: dict[str, Any] = {"x_axis_type": None, "y_axis_type": None, "min_border": 0}
+        super().__init__(name, x_range=x_range, y_range=y_range, **bare)
+        self.figure.toolbar.tools[0].match_aspect = True
         place = {"image": "image", "x": 0, "y": 0, "dw": 1, "dh": 1, "origin": "top_left"}
         self._levels = ColumnDataSource({"image": []}, name=f"{name} levels")
         self._colours = ColumnDataSource({"image": []}, name=f"{name} colours")
@@ -50,16 +50,16 @@ class Picture(Plot):
 
     def show(self, pixels: Array | None, stride: int = 1, values: Array | None = None) -> None:
         """`values` are the numbers behind the pixels, for the CSV."""
-        if pixels is self._shown[0] and stride == self._shown[1]:
+        data = pixels if values is None else values
+        self.table = None if data is None else lambda: _rows(data)
+        before, self._shown = self._shown, (pixels, stride)
+        if stride == before[1] and (pixels is before[0] or np.array_equal(pixels, before[0])):  # type: ignore[arg-type]
             return
-        self._shown = pixels, stride
         for source, axes in ((self._levels, 2), (self._colours, 3)):
             if pixels is not None and pixels.ndim == axes:
                 source.data = {"image": [_packed(pixels[::stride, ::stride])]}
             elif source.data["image"]:
                 source.data = {"image": []}
-        data = pixels if values is None else values
-        self.table = None if data is None else lambda: _rows(data)
 
 
 def _packed(pixels: Array) -> Array:

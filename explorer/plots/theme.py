@@ -17,6 +17,8 @@ _PALETTE = (
 )
 _SOLID = 8
 NEUTRAL = "#8A8A8A"
+PRIMARY = {"light": "#1c5d8f", "dark": "#7db8e8"}
+_TICK_PIXELS, _LABEL_PIXELS = 12, 13
 GOOD, BAD = _PALETTE[:2]
 
 Table = Callable[[], Iterable[tuple[object, ...]]]
@@ -62,9 +64,12 @@ class Plot:
         self.figure.height = None  # left to CSS
         self.figure.toolbar.update(logo=None, autohide=True)
         self.figure.update(toolbar_inner=True, outline_line_color=None)
-        # The page restyles these in the browser, and would report every change to the server.
-        for part in (self.figure, self.figure.toolbar, *self.figure.axis, *self.figure.grid):
-            part.syncable = False
+        self.figure.syncable = False  # or the browser reports every change of its size
+        for axis in self.figure.axis:
+            lines = ("axis_line_color", "major_tick_line_color", "minor_tick_line_color")
+            axis.update(
+                axis_label_text_font_style="normal", major_tick_out=2, **dict.fromkeys(lines)
+            )
         self._widths: dict[Any, float] = {}
 
     def draw(self, glyph: Any, source: ColumnDataSource) -> Any:
@@ -76,6 +81,9 @@ class Plot:
         return renderer
 
     def emphasise(self, factor: float) -> None:
-        """Scales the widths of all curves."""
+        """Scales the curves and the text."""
+        for axis in self.figure.axis:
+            axis.major_label_text_font_size = f"{_TICK_PIXELS * factor:g}px"
+            axis.axis_label_text_font_size = f"{_LABEL_PIXELS * factor:g}px"
         for glyph, width in self._widths.items():
             glyph.line_width = width * factor

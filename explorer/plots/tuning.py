@@ -62,6 +62,8 @@ class PassesMap(Plot):
         scale = ColorBar(
             color_mapper=self._mapper, title="passes to tolerance", width=10, padding=4
         )
+        scale.update(title_text_color=NEUTRAL, major_label_text_color=NEUTRAL)
+        scale.update(title_text_font_style="normal", background_fill_color=None)
         scale.update(ticker=BasicTicker(), formatter=CustomJSTickFormatter(code=_POWER_OF_TEN))
         figure.add_layout(scale, "right")
         figure.on_event("tap", lambda event: clicked(round(event.x), round(event.y)))

@@ -3,7 +3,6 @@
 import base64
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
 from importlib.resources import files
 from typing import Any, ClassVar
 
@@ -117,20 +116,14 @@ def data_url(asset: str, kind: str) -> str:
     return f"data:{kind};base64,{base64.b64encode((ASSETS / asset).read_bytes()).decode()}"
 
 
-@cache
-def font_face() -> str:
-    source = data_url("fonts/math.woff2", "font/woff2")
-    return f'@font-face {{ font-family: "Explorer Math"; src: url({source}); }}'
-
-
 def column(*children: Any, **params: Any) -> pn.Column:
     return pn.Column(*children, **{"margin": 0, "sizing_mode": "stretch_width"} | params)
 
 
 def grid(*children: Any, columns: str, gap: str = "6px 16px", **params: Any) -> pn.Column:
-    """`columns` is a CSS grid template."""
+    """`columns` is a CSS grid template. It ignores `visible`: hide a column around it."""
     styles = {"grid-template-columns": columns, "gap": gap}
-    # An inline display would defeat `visible`, and a Column's own scroll button would take a cell.
+    # A Column's own scroll button would take a cell.
     rules = ":host { display: grid; } .scroll-button { display: none; }"
     return column(*children, styles=styles, stylesheets=[rules], **params)
 

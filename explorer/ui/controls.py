@@ -10,12 +10,27 @@ import param
 from bokeh.models import CustomJSTickFormatter
 from markupsafe import Markup
 
+from explorer.plots.theme import PRIMARY
 from explorer.settings import Settings, span
 from explorer.ui import markup
 from explorer.ui.components import Text, column
 
 Condition = Callable[[], bool]
-WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": (7, 0)}
+# Panel waits 50 ms for more moves. A replaced run is cancelled anyway.
+_DEBOUNCE_MS = 5
+_TYPOGRAPHY = {
+    "fontFamily": "Helvetica, Arial, sans-serif",
+    "fontSize": 12.5,
+    "button": {"textTransform": "none"},
+}
+WIDE: dict[str, Any] = {
+    "sizing_mode": "stretch_width",
+    "margin": (7, 0),
+    "theme_config": {
+        mode: {"palette": {"primary": {"main": colour}}, "typography": _TYPOGRAPHY}
+        for mode, colour in PRIMARY.items()
+    },
+}
 
 
 class Item(Protocol):
@@ -58,6 +73,7 @@ class Control:
         position = math.log10(value) if self._log else value
         if self._widget is None:
             self._widget = self._build(position)
+            self._widget._debounce = _DEBOUNCE_MS
             self._widget.param.watch(self._moved, "value")
         self._syncing = True
         try:

@@ -143,7 +143,7 @@ class ImagesView(View):
         s, scene, running = self.settings, recovery.scene, self._recovery.busy
         size = f"{scene.shape[1]} × {scene.shape[0]}"
         self._original.show(scene.original, f"Original, {size}")
-        self._mask.show(scene.mask, "", "Mask (corner)")
+        self._mask.show(scene.mask, "", "Last mask")
         self._pattern.show(scene.pattern, "", "Its pattern")
         name = self._picture_name()
         credit = self.upload.name if self.upload and name == UPLOAD else SAMPLES[name]["credit"]

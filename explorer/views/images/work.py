@@ -80,22 +80,24 @@ def recover(
 ) -> Iterator[Update[Recovery]]:
     picture = _read(source, size)
     pixels = picture.pixels
-    problems = pictures.picture_problems(pixels, **problem)
+    channels = pictures.channel_problems(pixels, **problem)
+    first = next(channels)
     cut = np.s_[:: stride_for(pixels.shape, SCREEN_SIDE), :: stride_for(pixels.shape, SCREEN_SIDE)]
-    pattern = pictures.diffraction_pattern(problems[0])[cut]
+    pattern = pictures.diffraction_pattern(first, -1)[cut]
     corner = tuple(
         slice(max(1, side * _MASK_CORNER // max(*pixels.shape[:2], _MASK_CORNER)))
         for side in pixels.shape[:2]
     )
     scene = Scene(
         as_bytes(pixels[cut]),
-        phase_colours(problems[0].operator.masks[0][corner], shaded=True),
+        phase_colours(first.operator.masks[-1][corner], shaded=True),
         log_levels(pattern, pattern.max(), _PATTERN_DECADES),
         pixels.shape,
         psnr(1, pixels),
         picture.notes,
     )
     yield Update(partial(Recovery, scene, []), 0, urgent=True)
+    problems = [first, *channels]
     runs = {m: pictures.iterate_picture(problems, m, **given) for m, given in arguments.items()}
     together = memory_of(pixels.shape, problem["masks"], len(runs))[1]
     for update in race(runs, _snapshot, per_doubling=6, together=together):

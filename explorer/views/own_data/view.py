@@ -56,12 +56,9 @@ class OwnDataView(View):
                 ("phase", "phase of z"),
             )
         ]
-        self._pictures = grid(*(tile.layout for tile in self._tiles), columns=wrapping(190))
-        self._graphs = grid(
-            *(framed(plot, height=_SIDE) for plot in self._lines),
-            columns=wrapping(240),
-            visible=False,
-        )
+        self._pictures = column(grid(*(tile.layout for tile in self._tiles), columns=wrapping(190)))
+        graphs = (framed(plot, height=_SIDE) for plot in self._lines)
+        self._graphs = column(grid(*graphs, columns=wrapping(240)), visible=False)
         exports = {"Result": self._export_as("npz"), "Picture": self._export_as("png")}
         plots = [*(tile.plot for tile in self._tiles), *self._lines]
         self._estimate = self.card("Estimate", [self._pictures, self._graphs], plots, exports)
