@@ -70,12 +70,12 @@ class Job:
         except Interrupted:
             return Report(finished=True)
         except Exception as error:
-            return Report(finished=True, error=_sentence(error))
+            return Report(finished=True, error=sentence(error))
         finally:
             self.served += time.perf_counter() - began
 
 
-def _sentence(error: Exception) -> str:
+def sentence(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "The server ran out of memory; choose a smaller size."
     if isinstance(error, ValueError):

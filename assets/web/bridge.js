@@ -85,5 +85,6 @@ export function render({model}) {
     if (message.kind === "save") save(message.name, new Blob([message.data]))
     if (message.kind === "photograph") photograph(message, getComputedStyle(dialog))
   })
+  if (model.greets) model.on("after_render", () => model.send_msg("painted"))
   return dialog
 }

@@ -144,6 +144,8 @@ def _cover(limits: Range1d, values: Array, log: bool) -> None:
     if not len(values):
         return
     low, high = (float(np.log10(v) if log else v) for v in (values.min(), values.max()))
+    if log:  # less than a decade would make a stall look like a plunge
+        low = min(low, high - 1)
     width = high - low or 1
     unit = 10.0 ** np.floor(np.log10(width / 2))
     ends = np.array([np.floor(low / unit), np.ceil(high / unit)]) * unit

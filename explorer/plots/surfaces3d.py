@@ -57,7 +57,7 @@ def surfaces_figure(
             "zaxis": axis | {"title": {"text": "loss"}, "range": [0, _CEILING]},
             "aspectmode": "manual",
             "aspectratio": {"x": 1, "y": 1, "z": 0.7},
-            "camera": {"eye": {"x": 1.0, "y": 1.3, "z": 1.5}},
+            "camera": {"eye": {"x": 0.3, "y": -1.2, "z": 1.9}},
         }
     for trace in traces:
         trace |= {k: _listed(v) for k, v in trace.items() if isinstance(v, np.ndarray)}

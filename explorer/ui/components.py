@@ -61,11 +61,13 @@ class Scrubber(JSComponent):
 class Bridge(JSComponent):
     """Downloads, the clipboard, and word that the page has caught up."""
 
+    greets = param.Boolean(doc="Whether it reports its first paint: a notebook has no load event.")
+
     _esm = asset_text("web/bridge.js")
     _stylesheets: ClassVar[list[str]] = Text._stylesheets
 
-    def __init__(self, on_painted: Callable[[], None]) -> None:
-        super().__init__(margin=0, width=0, height=0)
+    def __init__(self, on_painted: Callable[[], None], greets: bool) -> None:
+        super().__init__(greets=greets, margin=0, width=0, height=0)
         self._on_painted = on_painted
 
     def ask_when_painted(self) -> None:

@@ -19,7 +19,9 @@ class Player:
         self._call_off: Callable[[], None] | None = None
         self._buttons = Text(on_action=self._act, sizing_mode=None, align="center")
         self._slider = Scrubber(self._scrubbed)
-        self.layout = grid(self._buttons, self._slider, columns="max-content 1fr", margin=(2, 0))
+        self.layout = grid(
+            self._buttons, self._slider, columns="max-content 1fr", margin=(6, 0, 2, 0)
+        )
         self._label()
 
     def offer(self, stops: Sequence[int]) -> None:

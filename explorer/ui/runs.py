@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 from markupsafe import Markup
 
-from explorer.runner import Frame, Job, Report, Update, shared_pool
+from explorer.runner import Frame, Job, Report, Update, sentence, shared_pool
 from explorer.ui import markup
 from explorer.ui.components import Text
 from explorer.ui.session import Session
@@ -83,6 +83,10 @@ class Run(Generic[Frame]):
             self.progress, self.stopped = None, self._restartable
             if self.frame is not None and self._restartable:
                 self._draw(self.frame)
+
+    def fail(self, reason: str) -> None:
+        """For work that could not even be requested."""
+        self._show(Report(finished=True, error=sentence(ValueError(reason))))
 
     def clear(self) -> None:
         """Ends the work and forgets it."""

@@ -18,11 +18,11 @@ _LOAD_SECONDS, _PAINT_SECONDS = 20.0, 1.0
 
 class Session:
     def __init__(self) -> None:
-        self.bridge = Bridge(on_painted=self._painted)
         self.after_drawing: Callback = lambda: None
         self.on_leave: Callback = lambda: None
         document = pn.state.curdoc
         self._document = document if document is not None and document.session_context else None
+        self.bridge = Bridge(on_painted=self._painted, greets=self._document is None)
         try:
             self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
         except RuntimeError:
@@ -32,9 +32,10 @@ class Session:
         self._call_off: Callback | None = None
         """Set while the page is busy."""
         # Changes sent while a page loads can be lost, so they wait for it.
-        self._loaded = self._document is None
+        self._loaded = self._loop is None
         if not self._loaded:
             self._wait(_LOAD_SECONDS)
+        if self._document is not None:
             pn.state.onload(partial(self._on_loop, self._dispatch, self._painted))
 
     def call_soon(self, callback: Callback) -> None:
@@ -53,7 +54,7 @@ class Session:
             self._loop.call_soon_threadsafe(function, *arguments)
 
     def _admit(self, callback: Callback, paced: bool) -> None:
-        if self._document is None or (self._loaded and not paced):
+        if self._loaded and (self._document is None or not paced):
             self._dispatch(callback)
             return
         self._deferred.append(callback)
@@ -83,6 +84,7 @@ class Session:
         callbacks, self._deferred = self._deferred, []
         for callback in callbacks:
             callback()
+        self.after_drawing()
         if callbacks and self._document is not None:
             self._wait(_PAINT_SECONDS)
             self.bridge.ask_when_painted()

@@ -10,6 +10,8 @@ import panel_material_ui as pmui
 from explorer.ui.controls import WIDE
 from solvers import limits
 
+_LIMIT = limits.size_text(limits.UPLOAD_BYTES)
+
 
 @dataclass(frozen=True, eq=False)
 class Upload:
@@ -17,25 +19,37 @@ class Upload:
     content: bytes = field(repr=False)
 
 
-def upload_button(label: str, hint: str, receive: Callable[[Upload], None]) -> pmui.FileInput:
+class UploadButton(pmui.FileInput):
     """It accepts any extension, since the content decides. The browser enforces the size."""
-    widget = pmui.FileInput(
-        label=label,
-        uploaded_label=label,
-        description=f"{hint} Up to {limits.size_text(limits.UPLOAD_BYTES)}.",
-        max_file_size=limits.UPLOAD_BYTES,
-        variant="outlined",
-        size="small",
-        **WIDE,
-    )
 
-    def arrived(event: Any) -> None:
-        if widget.value is not None:
-            upload = Upload(str(widget.filename), widget.value)
+    def __init__(
+        self, label: str, hint: str, receive: Callable[[Upload], None], fail: Callable[[str], None]
+    ) -> None:
+        super().__init__(
+            label=label,
+            uploaded_label=label,
+            description=f"{hint} Up to {_LIMIT}.",
+            max_file_size=limits.UPLOAD_BYTES,
+            variant="outlined",
+            size="small",
+            **WIDE,
+        )
+        self._receive, self._fail = receive, fail
+        self.param.watch(self._arrived, "value")
+
+    def _arrived(self, event: Any) -> None:
+        if event.new is not None:
+            upload = Upload(str(self.filename), event.new)
             # So that the same file can come again, and a refused one is not kept.
-            widget.value = None
+            self.value = None
             with pn.io.hold():
-                receive(upload)
+                self._receive(upload)
 
-    widget.param.watch(arrived, "value")
-    return widget
+    def _handle_msg(self, message: Any) -> None:
+        if message["status"] != "error":
+            super()._handle_msg(message)
+            return
+        said = str(message["error"])
+        reason = f"the file is over the limit of {_LIMIT}" if "exceeds" in said else said
+        with pn.io.hold():
+            self._fail(reason)

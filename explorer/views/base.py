@@ -33,7 +33,7 @@ class View(pn.viewable.Viewer):
         self.upload: Upload | None = None
         """The user's file, once it has been read."""
         self.status = StatusLine(session)
-        self.guide = Text(margin=(6, 0, 0, 0))
+        self.guide = Text(margin=(6, 0, 3, 0))
         self._cards: list[Card] = []
         self._emphasis = 1.0
         self._export = self.run(_encode, lambda file: self.bridge.save(*file), restartable=False)

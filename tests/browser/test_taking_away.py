@@ -91,3 +91,5 @@ def test_presenting_hides_the_sidebar_and_enlarges_text(visit):
     visitor.page.get_by_role("slider", name="Step μ").wait_for(state="hidden")
     visitor.sees("Leave presenting")
     assert text.evaluate(size) > 1.3 * before
+    visitor.press("Toggle theme")
+    assert text.evaluate("text => getComputedStyle(text).color") == "rgb(242, 242, 242)"

@@ -8,13 +8,13 @@ import solvers as pr
 ATTACK = "<img src=x onerror=window.ran=1>"
 
 
-def test_a_large_photo_arrives_and_a_bad_file_leaves_it(visit):
+def test_a_large_photo_arrives_and_a_bad_file_leaves_it(visit, tmp_path):
     noise = np.random.default_rng(0).integers(256, size=(4000, 6000, 3), dtype=np.uint8)
-    photo = io.BytesIO()
+    photo = tmp_path / f"{ATTACK}.JPG"
     Image.fromarray(noise).save(photo, "JPEG", quality=96)
-    assert photo.tell() > 29e6
+    assert photo.stat().st_size > 29e6
     visitor, other = (visit("tab=images&size=64&methods=irwf") for _ in range(2))
-    visitor.upload(f"{ATTACK}.JPG", photo.getvalue())
+    visitor.page.locator("input[type=file]").set_input_files(photo)
     visitor.sees("Original, 64 × 43")
     visitor.sees(ATTACK)
     visitor.sees("converged")
@@ -33,6 +33,16 @@ def test_a_large_photo_arrives_and_a_bad_file_leaves_it(visit):
     visitor.sees("not in the link")
     assert visitor.page.evaluate("window.ran") is None
     other.sees("Original, 64 × 64")
+
+
+def test_an_upload_past_the_limit_is_refused_in_words(visit, tmp_path):
+    with (path := tmp_path / "huge.npz").open("wb") as file:
+        file.truncate(201 * 10**6)
+    visitor = visit("tab=your-data")
+    visitor.page.locator("input[type=file]").set_input_files(path)
+    visitor.sees("over the limit of 200 MB")
+    visitor.sees("example-focus-stack.npz")
+    assert visitor.faults.pop().startswith("Upload error")  # the widget logs it too
 
 
 def test_measurements_are_asked_about_solved_saved_and_reopened(visit):

@@ -56,20 +56,26 @@ def test_paths_follow_a_drag_before_its_release(visit):
     visitor.until("landscape 1 path", lambda data: abs(data["xs"][0][-1] + 2) < 0.05)
 
 
-def test_playback_and_three_dimensions(visit):
+def test_playback(visit):
     visitor = visit()
     visitor.slide("Pass", 2)
     visitor.until("landscape 1 path", is_path(expected_path()[:3]))
     visitor.press("Step")
     visitor.until("landscape 1 path", is_path(expected_path()[:4]))
-    visitor.press("Play")
+    visitor.slide("Pass", 30)
     visitor.until("landscape 1 path", is_path(expected_path()))
+    visitor.press("Play")
+    visitor.sees("Pass 35")
+
+
+def test_three_dimensions_load_on_demand(visit):
+    visitor = visit("compare=raf", width=1000, height=500)  # small, for software WebGL
     assert visitor.page.evaluate("window.Plotly") is None
     visitor.page.get_by_label("3-D surfaces").first.click()
     plot = visitor.page.locator(".js-plotly-plot")
     plot.locator("canvas").first.wait_for(state="attached")
     assert (
-        plot.evaluate("plot => plot.data.map(trace => trace.type)") == ["surface", "scatter3d"] * 3
+        plot.evaluate("plot => plot.data.map(trace => trace.type)") == ["surface", "scatter3d"] * 2
     )
 
 

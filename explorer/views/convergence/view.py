@@ -20,7 +20,7 @@ from solvers.experiments.tuning import RATIO
 from solvers.inspection import Weighing
 
 _MOST_PINS = 4
-_HEIGHT = "max(240px, 100vh - 470px)"
+_HEIGHT = "clamp(240px, 100vh - 440px, 40vw)"
 
 
 class ConvergenceView(View):
@@ -38,7 +38,7 @@ class ConvergenceView(View):
         self._inside = self.card("Inside", body, [self._weights])
         self._map: TuningCard | None = None
         self._beside = column(self._inside.layout)
-        return [grid(self._traces.layout, self._beside, columns=wrapping(400)), self._table]
+        return [grid(self._traces.layout, self._beside, columns=wrapping(370)), self._table]
 
     def controls(self) -> list[Item]:
         s = self.settings

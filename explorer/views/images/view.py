@@ -9,7 +9,7 @@ from explorer.ui.cards import Captioned, framed
 from explorer.ui.components import column, grid
 from explorer.ui.controls import Control, Fixed, Fold, Item, Options
 from explorer.ui.player import Player
-from explorer.ui.uploads import Upload, upload_button
+from explorer.ui.uploads import Upload, UploadButton
 from explorer.views import scripts
 from explorer.views.base import View
 from explorer.views.images import work
@@ -63,8 +63,11 @@ class ImagesView(View):
             return PICTURES | ({"Your upload": UPLOAD} if self.upload else {})
 
         hint = "PNG, JPEG, TIFF, BMP, WebP or GIF."
-        upload = upload_button(
-            "Upload a picture", hint, lambda u: self._arrival.request({"upload": u})
+        upload = UploadButton(
+            "Upload a picture",
+            hint,
+            lambda u: self._arrival.request({"upload": u}),
+            self._arrival.fail,
         )
         masks = (
             Control(s, "mask_kind"),

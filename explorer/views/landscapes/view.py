@@ -30,7 +30,7 @@ _GUIDES = {
     "slice": "Two unknowns mislead. This is a plane through a real problem with hundreds, x at "
     "(1, 0), and each method's run projected on it.",
 }
-_SIDE = "max(200px, 100vh - 400px)"
+_SIDE = "max(200px, 100vh - 380px)"
 
 
 class LandscapesView(View):

@@ -17,7 +17,7 @@ from explorer.ui import markup
 from explorer.ui.cards import Captioned, framed
 from explorer.ui.components import Text, column, grid, wrapping
 from explorer.ui.controls import Control, Fixed, Fold, Item, buttons
-from explorer.ui.uploads import Upload, upload_button
+from explorer.ui.uploads import Upload, UploadButton
 from explorer.views import scripts
 from explorer.views.base import View
 from explorer.views.own_data import work
@@ -30,7 +30,7 @@ from solvers.files.results import encode_result
 from solvers.metrics import fix_phase
 
 _PANELS = ("Measured", "Magnitude of the estimate", "Its phase")
-_SIDE = "max(180px, 100vh - 510px)"
+_SIDE = "max(180px, 100vh - 490px)"
 
 
 class OwnDataView(View):
@@ -73,13 +73,9 @@ class OwnDataView(View):
         ]
 
     def controls(self) -> list[Item]:
-        s = self.settings
+        s, hint = self.settings, "A .npz or .mat file, or a saved result."
         return [
-            Fixed(
-                upload_button(
-                    "Upload measurements", "A .npz or .mat file, or a saved result.", self._receive
-                )
-            ),
+            Fixed(UploadButton("Upload measurements", hint, self._receive, self._arrival.fail)),
             buttons(
                 ("Use the example", "A simulated focus stack", self._use_example),
                 ("Download it", "To see how a file is laid out", self._download_example),

@@ -54,7 +54,7 @@ class SweepsView(View):
             "Error against SNR",
             "Error against Poisson level",
         )
-        tall, short = "max(240px, 100vh - 490px)", "max(190px, 22vh)"
+        tall, short = "clamp(240px, 100vh - 470px, 50vw)", "max(190px, 22vh)"
         heights = (tall, short, short, f"calc({tall} + 150px)", f"calc({tall} + 150px)")
         self._charts = {
             name: self.card(title, [framed(plot, height=height)], [plot])
