@@ -5,6 +5,8 @@ import resource
 import sys
 import tracemalloc
 from collections.abc import Callable
+from contextlib import nullcontext
+from itertools import product
 
 import numpy as np
 import scipy.fft
@@ -13,7 +15,7 @@ import solvers as pr
 from benchmarks.timing import medians, report
 from explorer import sample_path
 from solvers.files.images import resized
-from solvers.threads import fft_workers
+from solvers.threads import fft_workers, single_threaded
 
 PASSES = 6
 
@@ -31,16 +33,17 @@ def picture(shape: tuple[int, int]) -> np.ndarray:
 def diffraction_overhead() -> None:
     problem = pr.cdp_problem(picture((512, 512))[..., 0])
     frames = problem.operator.masks.copy()
-    options = {"overwrite_x": True, "workers": fft_workers(frames[0].size)}
 
     def bare() -> None:
+        options = {"overwrite_x": True, "workers": fft_workers(frames[0].size)}
         for frame in [*frames] * PASSES:
             scipy.fft.ifft2(scipy.fft.fft2(frame, **options), **options)
 
-    for method in ("rwf", "irwf"):
-        ours, floor = medians(passes_of(problem, method), bare, repeats=9)
+    for method, alone in product(("rwf", "irwf"), (True, False)):
+        with single_threaded() if alone else nullcontext():
+            ours, floor = medians(passes_of(problem, method), bare, repeats=9)
         report(
-            f"{method} pass at 512² / its FFTs",
+            f"{method} pass at 512² / its FFTs, {'one core' if alone else 'all cores'}",
             ours / floor,
             "1.5 or less",
             f"{1e3 * ours / PASSES:.1f} ms",

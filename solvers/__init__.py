@@ -1,6 +1,7 @@
 """Phase retrieval: recover x from the magnitudes |Ax|.
 
-The names below are the public interface, with those in `solvers.experiments.__all__`.
+The names below are the public interface, with the `__all__` of `solvers.experiments` and
+`solvers.landscapes`.
 """
 
 from solvers.files.images import load_image

@@ -13,6 +13,8 @@ from solvers.interrupt import checkpoint
 from solvers.methods.flows import amplitude_weights, intensity_weights
 from solvers.seeds import Purpose, stream
 
+__all__ = ["Expected", "Sampled", "descend", "sample_rows"]
+
 PLAIN = ("ls", "rwf", "wf")
 UNWEIGHTED = {"reweighted-wf": "wf", "raf": "rwf", "tanh-wf": "rwf"}
 """For each reweighted loss, the plain one that it is compared with."""

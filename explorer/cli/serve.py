@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
+from explorer.samples import ASSETS
+
 _PORT = 5006
 
 
@@ -40,6 +42,7 @@ def serve(
         socket.close()
     own = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", address) if ":" not in host]
     guard: dict[str, Any] = {"basic_auth": basic_auth, "cookie_secret": secrets.token_hex()}
+    guard["login_template"] = str(ASSETS / "web/login.html")
     pn.serve(
         {"/": explorer.create_app},
         title=TITLE,

@@ -1,5 +1,6 @@
 """A sweep's CSV file: a line for each trial as it ends, and the way to resume."""
 
+import codecs
 import csv
 import hashlib
 import json
@@ -35,12 +36,16 @@ class Journal:
         self._fingerprints = {entry.label: _fingerprint(sweep, entry) for entry in sweep.entries}
         try:
             content = self._path.read_bytes() if self._path.exists() else b""
-            if not (content.startswith(_HEADER) or _HEADER.startswith(content)):
-                raise ValueError(f"{str(path)!r} is not a sweep's file; choose another name")
+            first = content.removeprefix(codecs.BOM_UTF8).splitlines()[:1]
+            if first != _HEADER.splitlines() and not _HEADER.startswith(content):
+                raise ValueError(
+                    f"{str(path)!r} is not a sweep's file, or its header was changed; choose another "
+                    "name, or save it with its own columns as plain CSV in UTF-8"
+                )
             # An interruption can leave the last line unfinished. That trial is run again.
-            whole = content[: content.rfind(b"\n") + 1]
-            lines = list(csv.reader(whole.decode().splitlines()))[1:]
-            self.trials = [self._parse(line, number) for number, line in enumerate(lines, 2)]
+            whole = content[: 1 + max(content.rfind(b"\n"), content.rfind(b"\r"))]
+            lines = list(csv.reader(whole.decode(errors="replace").splitlines()))[1:]
+            self.trials = [self._parse(line, i) for i, line in enumerate(lines, 2) if any(line)]
             with self._path.open("ab") as file:
                 file.truncate(len(whole))
                 file.write(b"" if whole else _HEADER)
@@ -51,7 +56,8 @@ class Journal:
         where = f"line {number} of {str(self._path)!r}"
         try:
             label, value, index, success, status, passes, *figures, _, settings, version = line
-            head = (float(value), int(index), success == "True", Status(status), int(passes))
+            solved = bool(["false", "true"].index(success.lower()))  # spreadsheets write TRUE
+            head = (float(value), int(index), solved, Status(status), int(passes))
             trial = Trial(unguarded(label), *head, *map(float, figures))
         except (TypeError, ValueError):
             raise ValueError(f"{where} is damaged; delete that line to run it again") from None

@@ -51,6 +51,15 @@ def test_resuming_loses_and_repeats_nothing(tmp_path):
     assert {row["label"] for row in rows} == {"rwf", "'=risky"}
 
 
+def test_a_file_saved_by_a_spreadsheet_resumes(tmp_path):
+    path = tmp_path / "sweep.csv"
+    trials = run_sweep(SWEEP, csv=path)
+    assert any(trial.success for trial in trials)
+    text = path.read_text().replace("True", "TRUE").replace("False", "FALSE")
+    path.write_text(text + "\n", "utf-8-sig", newline="\r\n")
+    assert run_sweep(SWEEP, csv=path) == trials
+
+
 def test_another_file_is_left_alone(tmp_path):
     path = tmp_path / "sweep.csv"
     run_sweep(SWEEP, csv=path)

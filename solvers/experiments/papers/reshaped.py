@@ -30,6 +30,7 @@ from solvers.simulate import cdp_problem
 _GAUSSIAN_PASSES = {
     "rwf": (72, 176),
     "twf": (186, 487),
+    "twf, step 0.15": (186, 487),
     "wf": (319, 932),
     "altmin": (6, 159),
     "irwf, one row": (9, 21),
@@ -40,18 +41,22 @@ _GAUSSIAN_PASSES = {
 }
 _IMAGE_PASSES: Mapping[str, tuple[object, object]] = {
     "rwf": (140, 70),
+    "rwf, step 1.6": (140, 70),
     "irwf": (24, 8),
     "twf": (410, 190),
     "itwf": (41, 12),
     "wf": ("fails", 315),
+    "wf, step 0.4": ("fails", 315),
+}
+# The steps are not the paper's stated ones, but they give its counts.
+_VARIANTS: Mapping[str, Mapping[str, float]] = {"": {}, "one row": {"block_size": 1}} | {
+    f"step {step}": {"step": step} for step in (0.15, 0.4, 1.6)
 }
 
 
 def _from_reshaped(label: str) -> Entry:
-    method, *variant = label.split(", ")
-    return Entry(
-        method, {"block_size": 1} if variant else {}, "reshaped", {"iterations": 50}, label
-    )
+    method, _, variant = label.partition(", ")
+    return Entry(method, _VARIANTS[variant], "reshaped", {"iterations": 50}, label)
 
 
 def rwf_landscapes(bench: Bench) -> Reproduction:
