@@ -41,7 +41,7 @@ def diffraction_overhead() -> None:
 
     for method, alone in product(("rwf", "irwf"), (True, False)):
         with single_threaded() if alone else nullcontext():
-            ours, floor = medians(passes_of(problem, method), bare, repeats=9)
+            ours, floor = medians(passes_of(problem, method), bare, repeats=21)
         report(
             f"{method} pass at 512² / its FFTs, {'one core' if alone else 'all cores'}",
             ours / floor,

@@ -1,15 +1,20 @@
 """How many threads one run may use."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from threading import Lock
+from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 # Below this many entries, starting threads costs more than the transform gains.
 _PARALLEL_FFT_SIZE = 1 << 18
+
+T = TypeVar("T")
 
 _lock = Lock()
 _holders = 0
@@ -25,6 +30,27 @@ def cores() -> int:
 
 def fft_workers(size: int) -> int:
     return 1 if _holders or size < _PARALLEL_FFT_SIZE else min(cores(), 4)
+
+
+@cache
+def _helpers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_name_prefix="phase-explorer-helper")
+
+
+if hasattr(os, "register_at_fork"):  # threads do not survive a fork
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
+
+
+def for_each(work: Callable[[slice], T], cuts: Sequence[slice], workers: int) -> list[T]:
+    """The results in order, so that their sum does not depend on the number of workers."""
+
+    def share(first: int) -> list[T]:
+        with np.errstate(all="ignore"):
+            return [work(cut) for cut in cuts[first : first + length]]
+
+    length = -(-len(cuts) // workers)
+    others = [_helpers().submit(share, first) for first in range(length, len(cuts), length)]
+    return share(0) + [result for other in others for result in other.result()]
 
 
 @cache

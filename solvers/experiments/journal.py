@@ -39,8 +39,8 @@ class Journal:
             first = content.removeprefix(codecs.BOM_UTF8).splitlines()[:1]
             if first != _HEADER.splitlines() and not _HEADER.startswith(content):
                 raise ValueError(
-                    f"{str(path)!r} is not a sweep's file, or its header was changed; choose another "
-                    "name, or save it with its own columns as plain CSV in UTF-8"
+                    f"{str(path)!r} is not a sweep's file, or its header was changed; choose "
+                    "another name, or save it with its own columns as plain CSV in UTF-8"
                 )
             # An interruption can leave the last line unfinished. That trial is run again.
             whole = content[: 1 + max(content.rfind(b"\n"), content.rfind(b"\r"))]

@@ -44,7 +44,7 @@ class Fit:
     def __init__(self, block: Block, values: Array) -> None:
         self.block, self.values, self.magnitudes = block, values, block.magnitudes
         self.modulus = np.abs(values)
-        self.gap = np.subtract(self.modulus, self.magnitudes, dtype=self.modulus.dtype)
+        self.gap = self.modulus - self.magnitudes
 
     @property
     def misfit(self) -> float:

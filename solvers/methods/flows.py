@@ -19,6 +19,8 @@ from solvers.methods.descent import (
     step_option,
 )
 from solvers.metrics import align
+from solvers.operators import CodedDiffraction
+from solvers.operators.fused import BAND_ENTRIES, AmplitudeStep
 from solvers.system import System
 
 
@@ -105,6 +107,19 @@ class ReshapedWirtingerFlow(Flow):
 
     def pull(self, fit: Fit, weights: Weights) -> Array:
         return fit.gap
+
+    def run(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
+        operator = system.operator
+        plain = type(self) is ReshapedWirtingerFlow and not (self.momentum or self.backtracking)
+        if not (plain and isinstance(operator, CodedDiffraction) and start.size >= BAND_ENTRIES):
+            yield from super().run(system, start, rng)
+            return
+        fused, signal = AmplitudeStep(operator.masks, system.magnitudes, start), start
+        while True:
+            moved, masks = signal.copy(), range(len(operator.masks))
+            misfit = sum(fused.add(index, signal, -self.step / system.m, moved) for index in masks)
+            yield Step(signal, system.relative(misfit))
+            signal = system.clip(moved)
 
 
 class TruncatedAmplitudeFlow(Flow):

@@ -14,7 +14,8 @@ from solvers.interrupt import checkpoint
 from solvers.methods.base import Fit, Method, Step
 from solvers.methods.descent import step_option
 from solvers.methods.flows import lower_option, upper_option
-from solvers.operators import Matrix
+from solvers.operators import CodedDiffraction, Matrix
+from solvers.operators.fused import AmplitudeStep
 from solvers.system import Block, System
 
 Move = Callable[[Fit, Array], Array]
@@ -115,6 +116,25 @@ class IncrementalRWF(Incremental):
     source = sources.RWF
     formula = r"z \leftarrow z - \frac{@step@}{n} B^H (u_B - b_B \, \mathrm{ph}(u_B))"
     step = step_option(1.0, 4)
+
+    def has_rough_corrections(self, system: System) -> bool:
+        return False
+
+    def passes(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
+        operator, plain = system.operator, type(self).move is IncrementalRWF.move
+        if not (
+            plain and isinstance(operator, CodedDiffraction) and operator.block_damping() is None
+        ):
+            yield from super().passes(system, start, rng)
+            return
+        rough, signal = self.has_rough_corrections(system), start
+        fused = AmplitudeStep(operator.masks, system.magnitudes, start, rough)
+        while True:
+            signal, misfit = signal.copy(), 0.0
+            for index in self._visits(len(operator.masks), rng):
+                misfit += fused.add(index, signal, -self.step / signal.size, into=signal)
+                system.clip(signal)
+            yield Step(signal, system.relative(misfit), exact=False)
 
     def row_steps(self, system: System) -> Array:
         return np.full(system.m, self.step / system.n)

@@ -1,18 +1,17 @@
 """IRWF as `auto` runs it, free to leave the paper's iterates for the sake of speed."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Array, ratio
+from solvers.arrays import Array
 from solvers.declared import Model
-from solvers.methods.base import Fit, Step
-from solvers.methods.incremental import IncrementalRWF, Move
+from solvers.methods.base import Step
+from solvers.methods.incremental import IncrementalRWF
 from solvers.operators import CodedDiffraction
-from solvers.system import Block, System
+from solvers.system import System
 
 # Overshooting leaves a poor start sooner and converges faster, unless the light is uneven.
 _OVER_RELAXED = 1.2
@@ -32,18 +31,8 @@ class QuickIRWF(IncrementalRWF):
         length = min(_LONGEST_BLOCK, max(1, system.n // 8))
         return cls(step=1.0 if uneven else _OVER_RELAXED, block_size=length)
 
-    def move(self, system: System, block: Block) -> Move:
-        if not _suits_single(system):
-            return super().move(system, block)
-        rate = self.step / math.prod(system.shape)
-
-        # A correction needs few digits of its own, however small it has become.
-        def back(fit: Fit, signal: Array) -> Array:
-            fit.values *= ratio(np.multiply(fit.gap, rate, out=fit.gap), fit.modulus)
-            correction = fit.values.astype(np.complex64, copy=False)
-            return block.operator.adjoint(correction, overwrite=True)
-
-        return back
+    def has_rough_corrections(self, system: System) -> bool:
+        return _suits_single(system)
 
     def passes(self, system: System, start: Array, rng: np.random.Generator) -> Iterator[Step]:
         signal = start

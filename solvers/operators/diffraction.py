@@ -27,7 +27,6 @@ class CodedDiffraction(Operator):
     """Block l of A·x is the unnormalised FFT of masks[l] ⊙ x, zero frequency first.
 
     `masks` has shape (L, n) or (L, H, W). It is not copied, so leave it unchanged while in use.
-    Products have the precision of their argument.
     """
 
     model = Model.CDP
@@ -41,14 +40,13 @@ class CodedDiffraction(Operator):
         self._axes = tuple(range(1, masks.ndim))
 
     def forward(self, signal: Array) -> Array:
-        single = signal.dtype in (np.float32, np.complex64)
-        coded = np.multiply(self.masks, signal, dtype=np.complex64 if single else None)
+        coded = self.masks * signal
         workers = fft_workers(coded.size)
         return scipy.fft.fftn(coded, axes=self._axes, overwrite_x=True, workers=workers)
 
     def adjoint(self, values: Array, overwrite: bool = False) -> Array:
         back = self._back(values, overwrite)
-        back *= np.conjugate(self.masks, dtype=back.dtype)
+        back *= self.masks.conj()
         return back[0] if len(back) == 1 else back.sum(axis=0)
 
     def _back(self, values: Array, overwrite: bool) -> Array:

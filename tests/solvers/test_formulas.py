@@ -115,6 +115,22 @@ def test_incremental_methods(name, size, case):
         np.testing.assert_allclose(estimate, z)
 
 
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("constraint", [None, "real", "nonnegative"])
+@pytest.mark.parametrize("name", ["rwf", "irwf"])
+def test_large_pictures_get_the_same_iterates(name, constraint, workers, monkeypatch):
+    monkeypatch.setattr("solvers.operators.fused.fft_workers", lambda size: workers)
+    picture, z = np.random.default_rng(0).random((2, 401, 199))
+    problem = pr.cdp_problem(picture, 3, constraint=constraint)
+    found = pr.solve(problem, name, z, max_passes=2, step=0.9).estimate
+    for masks in ([[0, 1, 2]] if name == "rwf" else [[0], [1], [2]]) * 2:
+        d, b = problem.operator.masks[masks], problem.magnitudes[masks]
+        u = np.fft.fft2(d * z)
+        z = z - 0.9 * np.mean(d.conj() * np.fft.ifft2(u - b * ph(u)), axis=0)
+        z = {None: z, "real": z.real, "nonnegative": z.real.clip(0)}[constraint]
+    np.testing.assert_allclose(found, z, atol=1e-11)
+
+
 def test_alternating_minimization(case):
     a, b, _, z, _ = case
     for estimate in estimates(case, "altmin"):
