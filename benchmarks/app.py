@@ -2,11 +2,11 @@
 
 import statistics
 import subprocess
-import time
+from functools import partial
 from typing import Any
 
 import solvers as pr
-from benchmarks.timing import report
+from benchmarks.timing import report, seconds
 from explorer import sample_path
 from explorer.views.images.settings import ImageSettings
 from tests.driver import Visitor, chromium, served
@@ -67,15 +67,20 @@ def round_trip(visitor: Visitor, slider: Any, watched: tuple[str, str], rest: bo
     return float(statistics.median(times[2:]))
 
 
-def streaming(visitor: Visitor, received: list[int]) -> None:
-    """At the defaults, but for a seed whose result the server does not hold."""
-    settle(visitor)
+def streaming(browser: Any, url: str, seed: int) -> tuple[float, float, float]:
+    """Frames a second, MB a second, and the solver's speed against that outside the app.
+
+    At the defaults, but for a seed whose result the server does not hold.
+    """
+    visitor, received = Visitor(browser, url), []
+    visitor.page.on("websocket", lambda s: s.on("framereceived", lambda f: received.append(len(f))))
+    settle(visitor.open("tab=images"))
     visitor.press("Masks and noise")
     visitor.page.evaluate(_COUNT_FRAMES, "traces lines")
-    seed = visitor.page.locator("input:visible[type=text], input:visible[type=number]").last
-    seed.fill("1")
+    field = visitor.page.locator("input:visible[type=text], input:visible[type=number]").last
+    field.fill(str(seed))
     received.clear()
-    seed.press("Enter")
+    field.press("Enter")
     visitor.page.wait_for_timeout(1500)
     visitor.page.wait_for_function(
         "performance.now() - Math.max(...frames_at) > 1000", polling=250, timeout=120_000
@@ -84,22 +89,14 @@ def streaming(visitor: Visitor, received: list[int]) -> None:
     inside = (frames[-1] - frames[0]) / 1e3
     visitor.context.close()
 
-    settings = ImageSettings(seed=1)
-    began = time.perf_counter()
-    problems = pr.picture_problems(
-        pr.load_image(sample_path(settings.sample), settings.size), **settings.problem()
+    settings = ImageSettings(seed=seed)
+    picture = pr.load_image(sample_path(settings.sample), settings.size)
+    problems = pr.picture_problems(picture, **settings.problem())
+    outside = sum(
+        seconds(partial(pr.recover_picture, problems, method, **arguments))
+        for method, arguments in settings.arguments().items()
     )
-    for method, arguments in settings.arguments().items():
-        pr.recover_picture(problems, method, **arguments)
-    outside = time.perf_counter() - began
-    report("Images: frames a second", (len(frames) - 1) / inside, "8 or more")
-    report("Images: MB a second", sum(received) / 1e6 / inside, "under 3")
-    report(
-        "Images: speed inside / outside",
-        outside / inside,
-        "0.7 or more",
-        f"{inside:.1f} s, {outside:.1f} s",
-    )
+    return (len(frames) - 1) / inside, sum(received) / 1e6 / inside, outside / inside
 
 
 def main() -> None:
@@ -127,11 +124,7 @@ def main() -> None:
             ("convergence", "Measurements m/n", "race lines"),
             ("images", "Masks", "pattern levels"),
         ):
-            visitor, received = Visitor(browser, app), []
-            visitor.page.on(
-                "websocket",
-                lambda ws, r=received: ws.on("framereceived", lambda f: r.append(len(f))),
-            )
+            visitor = Visitor(browser, app)
             settle(visitor.open(f"tab={tab}"))
             ours = round_trip(visitor, visitor.slider(label), (source, "data"), rest=True)
             report(
@@ -143,8 +136,13 @@ def main() -> None:
             if tab == "images":
                 ours = round_trip(visitor, visitor.slider(label), (source, "data"), rest=False)
                 report("  in the middle of a run", ours / floor, "none", f"{ours:.0f} ms")
-                streaming(visitor, received)
             visitor.context.close()
+
+        runs = [streaming(browser, app, seed) for seed in (1, 2, 3)]
+        frames, megabytes, speed = (statistics.median(column) for column in zip(*runs, strict=True))
+        report("Images: frames a second", frames, "8 or more")
+        report("Images: MB a second", megabytes, "under 3")
+        report("Images: speed inside / outside", speed, "0.7 or more")
 
 
 if __name__ == "__main__":

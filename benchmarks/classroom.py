@@ -16,7 +16,7 @@ from tests.driver import served
 VISITORS, WAVES = 30, 3
 LESSON_SECONDS, THINKING_SECONDS = 40, (2, 6)
 # Bokeh ends a session some 25 s after its tab has closed.
-BREAK_SECONDS = 45
+BREAK_SECONDS = 55
 LARGE = "tab=images&sample=hubble&size=1024&masks=12&max_passes=2000&methods=wf,rwf,raf"
 # The tab, its slider and values, the source that answers, and the point of its line that moves.
 EXERCISES = (

@@ -1,7 +1,9 @@
 """One bounded pool of threads that all visitors share, a slice of work at a time."""
 
 import atexit
+import ctypes
 import logging
+import sys
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -18,6 +20,8 @@ Frame = TypeVar("Frame")
 FIRST_SLICE_SECONDS = 0.03
 SLICE_SECONDS = 0.08
 HEAVY_AFTER_SECONDS = 0.5
+# Fresh work goes first, but a stream of it must not starve a long run.
+LONGEST_WAIT_SECONDS = 1.0
 # A tab left open on a huge setting must not hold a core for ever.
 LONGEST_JOB_SECONDS = 3600
 # Jobs under this size do not queue for memory, so a large one cannot hold up the class.
@@ -54,6 +58,12 @@ class Job:
     served: float = 0.0
     updates: Iterator[Update[Any]] | None = None
     admitted: bool = False
+    waiting_since: float = field(default_factory=time.perf_counter)
+
+    def rank(self) -> float:
+        """The least goes first."""
+        waited = time.perf_counter() - self.waiting_since
+        return -waited if waited > LONGEST_WAIT_SECONDS else self.served
 
     def run_slice(self) -> Report:
         began, latest = time.perf_counter(), None
@@ -72,7 +82,8 @@ class Job:
         except Exception as error:
             return Report(finished=True, error=sentence(error))
         finally:
-            self.served += time.perf_counter() - began
+            self.waiting_since = time.perf_counter()
+            self.served += self.waiting_since - began
 
 
 def sentence(error: Exception) -> str:
@@ -144,7 +155,7 @@ class Pool:
     def _serve_one_slice(self) -> None:
         with self._changed:
             ready = self._changed.wait_for(lambda: list(filter(self._may_run, self._waiting)))
-            job = min(ready, key=lambda job: job.served)
+            job = min(ready, key=Job.rank)
             self._waiting.remove(job)
             heavy = job.served > HEAVY_AFTER_SECONDS or job.memory > SMALL_JOB_BYTES
             self._heavy += heavy
@@ -162,6 +173,12 @@ class Pool:
                 self._retire(job)
             else:
                 self._waiting.append(job)
+
+
+def release_memory() -> None:
+    """glibc keeps what threads have freed, so a server would grow with every class."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @cache

@@ -8,12 +8,15 @@ from typing import Any
 import panel as pn
 from panel.io.state import set_curdoc
 
+from explorer.runner import release_memory
 from explorer.ui.components import Bridge
 
 Callback = Callable[[], None]
 
 # How long to wait for a page that does not answer.
 _LOAD_SECONDS, _PAINT_SECONDS = 20.0, 1.0
+# By then Panel has collected a closed page.
+_COLLECTED_SECONDS = 7.0
 
 
 class Session:
@@ -70,6 +73,7 @@ class Session:
             self._call_off()
         self._deferred.clear()
         self._document, self._closed = None, True
+        self._timer(_COLLECTED_SECONDS, release_memory)
 
     def _timer(self, seconds: float, callback: Callback) -> Callback:
         return self._loop.call_later(seconds, callback).cancel if self._loop else lambda: None

@@ -34,6 +34,16 @@ def test_long_runs_share_the_pool_and_leave_room_for_a_short_one():
         pool.cancel(job)
 
 
+def test_a_long_run_is_not_starved_by_younger_ones():
+    pool = Pool(2)
+    young, reports = submit(pool, endless, served=1)
+    reports.get(timeout=30)
+    old, reports = submit(pool, endless, served=1000)
+    assert reports.get(timeout=30).frame == "busy"
+    for job in (young, old):
+        pool.cancel(job)
+
+
 def test_large_runs_wait_for_memory():
     pool, started = Pool(3), Event()
     first, reports = submit(pool, endless, memory=4 * 10**9)

@@ -139,7 +139,9 @@ def reweighted_image(bench: Bench) -> Reproduction:
     """Reweighted WF paper, Figure 3.4: a molecule from seven masks."""
     image = resized(bench.sample("caffeine"), bench.pick((48, 48), (128, 128)))
     passes = bench.pick(2, 10) * _INNER
-    return image_race(bench, image, 7, [_as_published(), _WF], passes, "reweighted-wf below wf")
+    # The paper's η is absolute, and next to nothing beside a picture's intensities.
+    entries = [_as_published(), Entry("reweighted-wf", label="reweighted-wf, relative η"), _WF]
+    return image_race(bench, image, 7, entries, passes, "reweighted-wf below wf")
 
 
 EXPERIMENTS = (
