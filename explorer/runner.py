@@ -20,8 +20,8 @@ Frame = TypeVar("Frame")
 FIRST_SLICE_SECONDS = 0.03
 SLICE_SECONDS = 0.08
 HEAVY_AFTER_SECONDS = 0.5
-# Fresh work goes first, but a stream of it must not starve a long run.
-LONGEST_WAIT_SECONDS = 1.0
+# Fresh work goes first, but this often the longest wait does, so that a long run cannot starve.
+TURN_SECONDS = 0.5
 # A tab left open on a huge setting must not hold a core for ever.
 LONGEST_JOB_SECONDS = 3600
 # Jobs under this size do not queue for memory, so a large one cannot hold up the class.
@@ -58,12 +58,6 @@ class Job:
     served: float = 0.0
     updates: Iterator[Update[Any]] | None = None
     admitted: bool = False
-    waiting_since: float = field(default_factory=time.perf_counter)
-
-    def rank(self) -> float:
-        """The least goes first."""
-        waited = time.perf_counter() - self.waiting_since
-        return -waited if waited > LONGEST_WAIT_SECONDS else self.served
 
     def run_slice(self) -> Report:
         began, latest = time.perf_counter(), None
@@ -82,8 +76,7 @@ class Job:
         except Exception as error:
             return Report(finished=True, error=sentence(error))
         finally:
-            self.waiting_since = time.perf_counter()
-            self.served += self.waiting_since - began
+            self.served += time.perf_counter() - began
 
 
 def sentence(error: Exception) -> str:
@@ -106,6 +99,7 @@ class Pool:
         self._changed = Condition()
         self._waiting: list[Job] = []
         self._heavy = self._memory = 0
+        self._next_turn = 0.0
         self._jobs: set[Job] = set()
         atexit.register(self._drain)
         for _ in range(workers):
@@ -155,7 +149,9 @@ class Pool:
     def _serve_one_slice(self) -> None:
         with self._changed:
             ready = self._changed.wait_for(lambda: list(filter(self._may_run, self._waiting)))
-            job = min(ready, key=Job.rank)
+            job = min(ready, key=lambda job: job.served)
+            if time.monotonic() > self._next_turn:
+                job, self._next_turn = ready[0], time.monotonic() + TURN_SECONDS
             self._waiting.remove(job)
             heavy = job.served > HEAVY_AFTER_SECONDS or job.memory > SMALL_JOB_BYTES
             self._heavy += heavy

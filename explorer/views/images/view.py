@@ -19,6 +19,8 @@ from explorer.views.races import stops_of
 from solvers.files.images import encode_png, estimate_picture
 from solvers.files.results import encode_result
 
+_QUICK_PIXELS = 256**2
+
 
 class ImagesView(View):
     slug, title, settings_type = "images", "Images", ImageSettings
@@ -28,6 +30,7 @@ class ImagesView(View):
         self._arrival = self.run(work.receive, self._adopt, restartable=False)
         self._swapping = self.run(work.swap, self._draw_swap)
         self._upload_shape: tuple[int, ...] = ()
+        self._showing: object = None
         self._ranges = unit_ranges()
         self._original = Captioned(Picture("original", self._ranges))
         self._mask, self._pattern = Captioned(Picture("mask")), Captioned(Picture("pattern"))
@@ -151,6 +154,10 @@ class ImagesView(View):
         name = self._picture_name()
         credit = self.upload.name if self.upload and name == UPLOAD else SAMPLES[name]["credit"]
         self.status.remark = " ".join([f"Picture: {credit}.", *scene.notes])
+        before, self._showing = self._showing, (scene.shape, list(s.methods))
+        quick = scene.shape[0] * scene.shape[1] <= _QUICK_PIXELS
+        if running and quick and not recovery.lanes and before == self._showing:
+            return  # the starts follow at once, and blanking until then would flicker
         while len(self._panels) < len(s.methods):
             self._panels.append(MethodPanel(len(self._panels), self._ranges, self._save))
             self._row.append(self._panels[-1].layout)
