@@ -88,7 +88,7 @@ class Visitor:
         """The columns of a named data source, as the browser holds them."""
         return self.page.evaluate(_SOURCE, name)
 
-    def until(self, name, holds, seconds=90):
+    def until(self, name, holds, seconds=60):
         deadline = time.monotonic() + seconds
         while not ((data := self.data(name)) and any(data.values()) and holds(data)):
             assert time.monotonic() < deadline, f"{name} stayed at {str(data)[:400]}"

@@ -42,7 +42,7 @@ def test_landscapes_end_a_burst_on_its_last_value(visit):
 def test_paths_follow_a_drag_before_its_release(visit):
     visitor = visit()
     mouse = visitor.page.mouse
-    visitor.until("landscape 1 path", is_path(expected_path()))
+    visitor.slider("Step μ").wait_for()  # the last to load: the plots have their place by then
     mouse.move(*visitor.pixel("landscape 0", 1.9, 1.2))
     mouse.down()
     for x in (0.5, -1.5):
