@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import parse_qs
 
@@ -76,7 +77,10 @@ def test_each_method_has_its_own_colour():
 
 
 def finished(tab, **values):
-    view, deadline = explorer.view(tab, **values), time.monotonic() + 120
+    # Playwright leaves an idle event loop on this thread, which a view would wait on.
+    with ThreadPoolExecutor(1) as thread:
+        view = thread.submit(explorer.view, tab, **values).result()
+    deadline = time.monotonic() + 60
     while any(run.busy for run in view.status.runs) or not view.status.runs:
         assert time.monotonic() < deadline
         time.sleep(0.05)
