@@ -26,7 +26,7 @@ class App:
         self._session.on_leave = self._stop
         self._views: dict[str, View] = {}
         self._sidebar, self._stage = column(margin=(10, 16)), column()
-        self._teacher = Teacher(self._show, self._make_room)
+        self._teacher = Teacher(self._open, self._make_room)
         link = read_query(pn.state.session_args, VIEWS)
         self._slug = link.tab or next(iter(VIEWS))
         self._chrome = Chrome(self._slug, self._act)
@@ -87,9 +87,6 @@ class App:
             view.main.visible = view.sidebar.visible = name == slug
         self._chrome.tab = slug
         return faults
-
-    def _show(self, slug: str, values: Mapping[str, Any]) -> None:
-        self._open(slug, values)
 
     def _make_room(self, teaching: bool) -> None:
         """A lesson's text takes the place of the view's own sentence."""

@@ -17,7 +17,7 @@ _CLOSE = markup.button("Close", "close", "quiet")
 
 class Teacher:
     def __init__(
-        self, show: Callable[[str, Mapping[str, Any]], None], relayout: Callable[[bool], None]
+        self, show: Callable[[str, Mapping[str, Any]], object], relayout: Callable[[bool], None]
     ) -> None:
         """`show` opens a tab at some settings; `relayout` hears whether a lesson is open."""
         self._show, self._relayout = show, relayout
